@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-2.0
+
+BUILD ?= build
+CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
+LIBRARIES := libcrypto libmnl libpcap inih json-c
+
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
+	-Wformat=2 -Wvla -Wno-unused-parameter $(if $(WERROR),-Werror)
+INCLUDES = -std=gnu11 -D_GNU_SOURCE -I. -Ikmod -Iuserspace \
+	$(shell pkg-config --silence-errors --cflags $(LIBRARIES))
+LDLIBS = -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES))
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
+
+# What userspace shares with the module. crypto/api.c is the kernel's alone.
+WIRE := $(call objects,kmod/wire/*.c)
+CRYPTO := $(filter-out %/api.o,$(call objects,kmod/crypto/*.c))
+CHECK := $(call objects,kmod/table/*.c kmod/check/*.c)
+LIB := $(call objects,userspace/lib/*.c)
+ARCHIVE := $(BUILD)/obj/libunisec.a
+
+PROGRAMS := $(addprefix $(BUILD)/bin/,unisec unisecd unisig)
+UNITS := $(patsubst selftests/unit/%.c,$(BUILD)/unit/%, \
+	$(wildcard selftests/unit/*_test.c))
+
+.PHONY: all tools module units deps lint test demo bench clean
+.SECONDARY:
+
+all: tools module
+tools: $(PROGRAMS)
+units: $(UNITS)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(INCLUDES) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+$(ARCHIVE): $(WIRE) $(CRYPTO) $(CHECK) $(LIB)
+	$(RM) $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/bin/unisec: $(call objects,userspace/cli/*.c) $(ARCHIVE)
+$(BUILD)/bin/unisecd: $(call objects,userspace/agent/*.c) $(ARCHIVE)
+$(BUILD)/bin/unisig: $(call objects,userspace/speaker/*.c) $(ARCHIVE)
+$(PROGRAMS):
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LDLIBS) -o $@
+
+$(BUILD)/unit/%: $(BUILD)/obj/selftests/unit/%.o $(ARCHIVE)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LDLIBS) -lcmocka -o $@
+
+clean:
+	$(RM) -r $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
