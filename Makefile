@@ -49,6 +49,12 @@ $(BUILD)/unit/%: $(BUILD)/obj/selftests/unit/%.o $(ARCHIVE)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LDLIBS) -lcmocka -o $@
 
+module:
+	@BUILD='$(BUILD)' scripts/build-module
+
+deps:
+	@scripts/install-deps
+
 clean:
 	$(RM) -r $(BUILD)
 
