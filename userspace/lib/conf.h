@@ -37,7 +37,7 @@ struct unisec_conf_peer {
 	size_t cert_count;
 };
 
-/* Every default is filled in, and every path is absolute. */
+/* Defaults are filled in, paths are absolute, and lists are in file order. */
 struct unisec_conf {
 	char *path;
 	u8 role;
@@ -52,6 +52,7 @@ struct unisec_conf {
 	size_t interface_count;
 	struct unisec_conf_peer *peers;
 	size_t peer_count;
+	struct unisec_conf_index *index;
 };
 
 static inline bool unisec_conf_is_prefix(const struct unisec_conf_peer *peer)
@@ -63,6 +64,11 @@ static inline bool unisec_conf_is_prefix(const struct unisec_conf_peer *peer)
 struct unisec_conf *unisec_conf_read(const char *path, struct unisec_err *err);
 
 void unisec_conf_free(struct unisec_conf *conf);
+
+/* Put the "FILE:LINE: " that names @file before the sentence. Returns -1. */
+int unisec_conf_blame(const struct unisec_conf *conf,
+		      const struct unisec_conf_file *file,
+		      struct unisec_err *err);
 
 /* The section with the longest match for a name, or NULL. */
 const struct unisec_conf_peer *unisec_conf_match(const struct unisec_conf *conf,

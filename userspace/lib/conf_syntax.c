@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * inih tells settings from comments and splits them. It cuts long lines and
+ * section names short, and passes over empty sections, so section headers are
+ * read here, and each value is taken from the original line.
+ */
+#include <ctype.h>
+#include <ini.h>
+
+#include "lib/conf_syntax.h"
+#include "lib/text.h"
+
+/**
+ * struct stream - what inih reads from
+ * @syntax: the pass
+ * @line: the current line
+ * @copy: inih's copy of the start of @line
+ * @failed: the cause is in @syntax
+ */
+struct stream {
+	struct unisec_syntax *syntax;
+	char *line;
+	const char *copy;
+	bool failed;
+};
+
+static bool starts_comment(char c)
+{
+	return c == '#' || c == ';';
+}
+
+static bool says_nothing(char *text)
+{
+	text = unisec_text_trim(text);
+	return !*text || starts_comment(*text);
+}
+
+static char *cut_comment(char *text)
+{
+	char *c;
+
+	for (c = text; *c; c++) {
+		if (starts_comment(*c) && (c == text || isspace((u8)c[-1])))
+			break;
+	}
+	*c = '\0';
+	return unisec_text_trim(text);
+}
+
+/* Return: the value without its quotes and comment, or NULL. */
+static char *bare_value(char *text, struct unisec_err *err)
+{
+	char *end;
+
+	text = unisec_text_trim(text);
+	if (*text != '"' && *text != '\'')
+		return cut_comment(text);
+	end = strchr(text + 1, *text);
+	if (!end) {
+		unisec_fail(err, "the closing quote is missing");
+		return NULL;
+	}
+	if (!says_nothing(end + 1)) {
+		unisec_fail(err, "text after the closing quote");
+		return NULL;
+	}
+	*end = '\0';
+	return text + 1;
+}
+
+static int parse_header(struct unisec_syntax *syntax, char *line)
+{
+	char *end = strchr(line, ']');
+	char *kind, *name;
+
+	if (!end)
+		return unisec_fail(syntax->err, "the closing ] is missing");
+	if (!says_nothing(end + 1))
+		return unisec_fail(syntax->err, "text after the closing ]");
+	*end = '\0';
+	name = unisec_text_trim(line + 1);
+	kind = strsep(&name, " \t");
+	name = name ? unisec_text_trim(name) : end;
+	if (*name == '"' || *name == '\'')
+		name = bare_value(name, syntax->err);
+	return name ? syntax->section(syntax, kind, name) : -1;
+}
+
+/* Each parse gets one line, so that the first error is the one reported. */
+static char *give_line(char *copy, int size, void *data)
+{
+	struct stream *stream = data;
+
+	if (stream->copy)
+		return NULL;
+	/* inih asks for the rest of a line that fills its buffer. */
+	snprintf(copy, size - 1, "%s", stream->line);
+	stream->copy = copy;
+	return copy;
+}
+
+static int take_setting(void *data, const char *section, const char *key,
+			const char *value)
+{
+	struct stream *stream = data;
+	struct unisec_syntax *syntax = stream->syntax;
+	char *whole;
+
+	if (!value)
+		return 0;
+	whole = bare_value(stream->line + (value - stream->copy), syntax->err);
+	stream->failed = !whole || syntax->setting(syntax, key, whole);
+	return !stream->failed;
+}
+
+static int parse_line(struct unisec_syntax *syntax, char *line)
+{
+	struct stream stream = { .syntax = syntax, .line = line };
+
+	if (*line == '[')
+		return parse_header(syntax, line);
+	if (!ini_parse_stream(give_line, &stream, take_setting, &stream))
+		return 0;
+	if (stream.failed)
+		return -1;
+	return unisec_fail(syntax->err,
+			   "expected KEY = VALUE or [SECTION], not \"%.80s\"",
+			   line);
+}
+
+int unisec_syntax_parse(struct unisec_syntax *syntax, char *text)
+{
+	for (syntax->line = 1; text; syntax->line++) {
+		if (parse_line(syntax, unisec_text_trim(strsep(&text, "\n"))))
+			return -1;
+	}
+	return 0;
+}
