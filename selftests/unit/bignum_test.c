@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The modular arithmetic against OpenSSL's, on inputs that stress carries. */
+#include "crypto/mod.h"
+#include "number.h"
+
+#define MODULI 40
+#define OPERANDS 25
+
+struct modulus {
+	struct unisec_mod mod;
+	const BIGNUM *m;
+	const BIGNUM *r;
+};
+
+static void to_limbs(u64 *limbs, unsigned int n, const BIGNUM *a)
+{
+	u8 bytes[8 * UNISEC_LIMBS_MAX];
+
+	put_number(bytes, 8 * n, a);
+	unisec_bn_load(limbs, n, bytes, 8 * n);
+}
+
+static void expect(const struct modulus *m, const u64 *got, const BIGNUM *want)
+{
+	u64 limbs[UNISEC_LIMBS_MAX];
+
+	to_limbs(limbs, m->mod.limbs, rem(want, m->m));
+	assert_memory_equal(got, limbs, m->mod.limbs * sizeof(u64));
+}
+
+static BIGNUM *any_number(unsigned int bits)
+{
+	return from_words(random_word() % 4 ? awkward_word : random_word, bits);
+}
+
+/* A number below m, often at either end of the range. */
+static BIGNUM *operand(const struct modulus *m, u64 *limbs)
+{
+	BIGNUM *a = any_number(random_word() % 4 ? BN_num_bits(m->m) : 2);
+
+	a = rem(random_word() % 2 ? a : sub(m->m, a), m->m);
+	to_limbs(limbs, m->mod.limbs, a);
+	return a;
+}
+
+static void choose_modulus(struct modulus *m, size_t len)
+{
+	u8 bytes[8 * UNISEC_LIMBS_MAX];
+
+	do {
+		m->m = any_number(8 * len);
+	} while (!BN_is_odd(m->m) || BN_is_one(m->m));
+	put_number(bytes, len, m->m);
+	assert_true(unisec_mod_init(&m->mod, bytes, len));
+	m->r = two_to(UNISEC_LIMB_BITS * m->mod.limbs);
+}
+
+static void with_moduli(void (*check)(const struct modulus *m))
+{
+	static const size_t lengths[] = { 20, 32, 48, 66, 128 };
+	struct modulus m;
+	unsigned int i, j;
+
+	for (i = 0; i < MODULI * ARRAY_SIZE(lengths); i++) {
+		BN_CTX_start(numbers);
+		choose_modulus(&m, lengths[i % ARRAY_SIZE(lengths)]);
+		for (j = 0; j < OPERANDS; j++)
+			check(&m);
+		BN_CTX_end(numbers);
+	}
+}
+
+static void check_sums(const struct modulus *m)
+{
+	u64 x[UNISEC_LIMBS_MAX], y[UNISEC_LIMBS_MAX], r[UNISEC_LIMBS_MAX];
+	const BIGNUM *a = operand(m, x), *b = operand(m, y);
+
+	unisec_mod_add(&m->mod, r, x, y);
+	expect(m, r, add(a, b));
+	unisec_mod_sub(&m->mod, y, x, y);
+	expect(m, y, sub(a, b));
+}
+
+static void check_products(const struct modulus *m)
+{
+	const BIGNUM *wide = any_number(BN_num_bits(m->r) - 1);
+	u64 x[UNISEC_LIMBS_MAX], y[UNISEC_LIMBS_MAX];
+	const BIGNUM *a = operand(m, x);
+
+	to_limbs(y, m->mod.limbs, wide);
+	unisec_mod_mul(&m->mod, y, x, y);
+	expect(m, y, divide(mul(a, wide), m->r, m->m));
+
+	unisec_mod_enter(&m->mod, x, x);
+	expect(m, x, mul(a, m->r));
+	unisec_mod_mul(&m->mod, x, x, x);
+	unisec_mod_leave(&m->mod, x, x);
+	expect(m, x, mul(a, a));
+}
+
+static void check_reduction(const struct modulus *m)
+{
+	unsigned int n = 1 + random_word() % UNISEC_LIMBS_MAX;
+	const BIGNUM *a = any_number(n * UNISEC_LIMB_BITS);
+	u64 x[UNISEC_LIMBS_MAX], r[UNISEC_LIMBS_MAX];
+
+	to_limbs(x, n, a);
+	unisec_mod_reduce(&m->mod, r, x, n);
+	expect(m, r, a);
+}
+
+/* The moduli are composite, so many operands have no inverse. */
+static void check_inverse(const struct modulus *m)
+{
+	u64 x[UNISEC_LIMBS_MAX];
+	const BIGNUM *a = operand(m, x);
+	bool exists = BN_mod_inverse(num(0), a, m->m, scratch);
+
+	assert_int_equal(unisec_mod_invert(&m->mod, x, x), exists);
+	if (exists)
+		expect(m, x, divide(m->r, a, m->m));
+}
+
+static void sums(void **state)
+{
+	with_moduli(check_sums);
+}
+
+static void products(void **state)
+{
+	with_moduli(check_products);
+}
+
+static void reductions(void **state)
+{
+	with_moduli(check_reduction);
+}
+
+static void inverses(void **state)
+{
+	with_moduli(check_inverse);
+}
+
+static void unusable_moduli(void **state)
+{
+	struct unisec_mod mod;
+	u8 bytes[20] = {};
+
+	for (bytes[19] = 0; bytes[19] < 5; bytes[19]++)
+		assert_int_equal(unisec_mod_init(&mod, bytes, sizeof(bytes)),
+				 bytes[19] == 3);
+}
+
+static void bytes_are_big_endian(void **state)
+{
+	static const u8 bytes[] = { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10 };
+	static const u64 want[] = { 0x030405060708090a, 0x0102, 0 };
+	u64 got[] = { -1, -1, -1 };
+
+	unisec_bn_load(got, ARRAY_SIZE(got), bytes, sizeof(bytes));
+	assert_memory_equal(got, want, sizeof(want));
+}
+
+static void windows(void **state)
+{
+	static const u64 a[] = { 0xa000000000000005, 0xc000000000000003, -1 };
+
+	assert_int_equal(unisec_bn_bits(a, 2, 0, 2), 1);
+	assert_int_equal(unisec_bn_bits(a, 2, 60, 4), 0xa);
+	assert_int_equal(unisec_bn_bits(a, 2, 60, 5), 0x1a);
+	assert_int_equal(unisec_bn_bits(a, 2, 126, 6), 3);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		number_test(sums, "", NULL),
+		number_test(products, "", NULL),
+		number_test(reductions, "", NULL),
+		number_test(inverses, "", NULL),
+		cmocka_unit_test(unusable_moduli),
+		cmocka_unit_test(bytes_are_big_endian),
+		cmocka_unit_test(windows),
+	};
+
+	cmocka_set_message_output(CM_OUTPUT_TAP);
+	return cmocka_run_group_tests_name("bignum", tests, NULL, NULL);
+}

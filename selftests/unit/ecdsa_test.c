@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0
+/* ECDSA's checks of a key, and the cases that only a curve has. */
+#include "crypto/ecdsa.h"
+#include "group.h"
+
+#include <malloc.h>
+#include <unistd.h>
+
+/* The first point with x of @start or more. */
+static EC_POINT *point_from(const struct group *group, const BIGNUM *start,
+			    BIGNUM *x, BIGNUM *y)
+{
+	EC_POINT *point = EC_POINT_new(group->curve);
+
+	BN_copy(x, start);
+	while (!EC_POINT_set_compressed_coordinates(group->curve, point, x, 0,
+						    scratch))
+		BN_add_word(x, 1);
+	assert_true(EC_POINT_get_affine_coordinates(group->curve, point, x, y,
+						    scratch));
+	return point;
+}
+
+static bool loads(const struct group *group, const BIGNUM *x, const BIGNUM *y)
+{
+	size_t half = group->suite->pubkey_len / 2;
+	u8 material[UNISEC_PUBKEY_MAX];
+
+	put_number(put_number(material, half, x), half, y);
+	return key_loads(group->suite, material);
+}
+
+static void points_off_the_curve(void **state)
+{
+	struct group group = group_of(*state);
+	BIGNUM *x = num(0), *y = num(0);
+
+	EC_POINT_free(point_from(&group, random_below(group.p), x, y));
+	assert_true(loads(&group, x, y));
+	assert_true(loads(&group, x, sub(group.p, y)));
+	assert_false(loads(&group, add(x, num(1)), y));
+	assert_false(loads(&group, x, add(y, num(1))));
+	assert_false(loads(&group, x, num(0)));
+	assert_false(loads(&group, num(0), num(0)));
+	EC_GROUP_free(group.curve);
+}
+
+/* Coordinates that are right modulo p. Only P-521 has room for any y + p. */
+static void unreduced_coordinates(void **state)
+{
+	struct group group = group_of(*state);
+	BIGNUM *x = num(0), *y = num(0);
+
+	EC_POINT_free(point_from(&group, num(0), x, y));
+	assert_true(loads(&group, x, y));
+	assert_false(loads(&group, add(x, group.p), y));
+	if (group.suite->stype == UNISEC_STYPE_P521)
+		assert_false(loads(&group, x, add(y, group.p)));
+	EC_GROUP_free(group.curve);
+}
+
+/* Load the key under which (r, s) leads to @point: (s point - z G) / r. */
+static void open_recovered(struct oracle *key, const struct group *group,
+			   const EC_POINT *point, const BIGNUM *z,
+			   const BIGNUM *r, const BIGNUM *s)
+{
+	EC_POINT *q = EC_POINT_new(group->curve);
+	const BIGNUM *n = group->order;
+
+	assert_true(EC_POINT_mul(group->curve, q, divide(sub(n, z), r, n),
+				 point, divide(s, r, n), scratch));
+	open_ecdsa(key, group, q);
+	EC_POINT_free(q);
+}
+
+static void check_sum_from(const struct group *group, const BIGNUM *start)
+{
+	const BIGNUM *n = group->order, *s = random_below(n);
+	const BIGNUM *z = from_words(random_word, 256);
+	BIGNUM *x = num(0);
+	EC_POINT *point = point_from(group, start, x, num(0));
+	struct oracle key;
+
+	open_recovered(&key, group, point, z, rem(x, n), s);
+	assert_true(accepts(&key, z, rem(x, n), s));
+	assert_int_equal(accepts(&key, z, x, s), BN_cmp(x, n) < 0);
+	oracle_close(&key);
+	EC_POINT_free(point);
+}
+
+/* r is x modulo n, and x runs on from n to p. */
+static void sums_at_the_edges(void **state)
+{
+	struct group group = group_of(*state);
+
+	check_sum_from(&group, num(1));
+	check_sum_from(&group, sub(group.order, num(32)));
+	check_sum_from(&group, add(group.order, num(1)));
+	check_sum_from(&group, sub(group.p, num(32)));
+	EC_GROUP_free(group.curve);
+}
+
+/*
+ * z = -r d puts the sum at infinity. A verifier that overlooks this finds a
+ * leftover for x, such as 1 or a coordinate of one of the terms.
+ */
+static void sum_at_infinity(void **state)
+{
+	struct group group = group_of(*state);
+	const BIGNUM *z = from_words(random_word, 256), *n = group.order;
+	const BIGNUM *s = random_below(n);
+	const BIGNUM *leftovers[] = { num(1), r_of(&group, divide(z, s, n)) };
+	struct oracle key;
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(leftovers); i++) {
+		open_key(&key, &group, divide(sub(n, z), leftovers[i], n));
+		assert_false(accepts(&key, z, leftovers[i], s));
+		oracle_close(&key);
+	}
+	EC_GROUP_free(group.curve);
+}
+
+static void load_generator(struct unisec_ecdsa *key,
+			   const struct unisec_suite *suite, bool tables)
+{
+	const u8 *g = unisec_curve_find(suite->stype)->g;
+
+	assert_false(unisec_ecdsa_init(key, suite, g, tables));
+}
+
+static void infinity_has_no_coordinates(void **state)
+{
+	struct unisec_point points[2] = {};
+	u64 affine[4 * UNISEC_POINT_LIMBS];
+	struct unisec_ecdsa key = {};
+
+	load_generator(&key, *state, false);
+	unisec_point_add(&key.p, &points[0], key.g);
+	unisec_point_double(&key.p, &points[1]);
+	assert_true(unisec_point_to_affine(&key.p, affine, points, 1));
+	assert_memory_equal(affine, key.g, 2 * key.p.limbs * sizeof(u64));
+	assert_false(unisec_point_to_affine(&key.p, affine, points, 2));
+	unisec_ecdsa_destroy(&key);
+}
+
+/* The allocator may round each table up to a page. */
+static void table_bytes(void **state)
+{
+	size_t claimed = unisec_pubkey_table_bytes(*state);
+	struct unisec_ecdsa key = {};
+
+	load_generator(&key, *state, true);
+	assert_in_range(malloc_usable_size(key.g_table) +
+				malloc_usable_size(key.q_table),
+			claimed, claimed + 2 * getpagesize());
+	unisec_ecdsa_destroy(&key);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		curve_tests(points_off_the_curve),
+		curve_tests(unreduced_coordinates),
+		curve_tests(sums_at_the_edges),
+		curve_tests(sum_at_infinity),
+		curve_tests(infinity_has_no_coordinates),
+		curve_tests(table_bytes),
+	};
+
+	cmocka_set_message_output(CM_OUTPUT_TAP);
+	return cmocka_run_group_tests_name("ecdsa", tests, NULL, NULL);
+}
