@@ -6,8 +6,8 @@
 #include "crypto/mod.h"
 
 /* Both shifts take 0 < @bits < 64. */
-static __always_inline void shift_right(u64 *a, unsigned int bits,
-					unsigned int n)
+static __always_inline void shift_down(u64 *a, unsigned int bits,
+				       unsigned int n)
 {
 	unsigned int i;
 
@@ -17,8 +17,7 @@ static __always_inline void shift_right(u64 *a, unsigned int bits,
 	a[n - 1] >>= bits;
 }
 
-static __always_inline void shift_left(u64 *a, unsigned int bits,
-				       unsigned int n)
+static __always_inline void shift_up(u64 *a, unsigned int bits, unsigned int n)
 {
 	unsigned int i;
 
@@ -36,8 +35,8 @@ static __always_inline unsigned int move_twos(u64 *a, u64 *b, unsigned int n)
 	while (!(a[0] & 1)) {
 		unsigned int bits = __builtin_ctzll(a[0] | BIT(63));
 
-		shift_right(a, bits, n);
-		shift_left(b, bits, n);
+		shift_down(a, bits, n);
+		shift_up(b, bits, n);
 		total += bits;
 	}
 	return total;
