@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "crypto/suite.h"
+#include "lib/cert.h"
 #include "lib/conf.h"
 
 #define UNISEC_CERT_HASH_LEN 20
@@ -47,5 +48,14 @@ void unisec_trust_free(struct unisec_trust *trust);
 void unisec_trust_rule(const struct unisec_trust *trust,
 		       const struct unisec_tna *tna, u8 index, time_t now,
 		       struct unisec_ruling *ruling);
+
+/*
+ * Decide on the first of @certs, read from @path, whatever names it has. The
+ * others may link it to the CA. If its key is of a known method, the ruling's
+ * suite, material and cert_hash are set even with an error.
+ */
+void unisec_trust_judge(const struct unisec_trust *trust, unisec_certs *certs,
+			const char *path, time_t now,
+			struct unisec_ruling *ruling);
 
 #endif

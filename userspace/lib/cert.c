@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <openssl/err.h>
+#include <openssl/pem.h>
+#include <openssl/x509v3.h>
+
+#include "lib/cert.h"
+#include "lib/name.h"
+#include "lib/pem.h"
+
+static X509 *next_cert(BIO *bio, bool pem, bool *end)
+{
+	X509 *cert;
+
+	if (!pem) {
+		*end = BIO_eof(bio);
+		return d2i_X509_bio(bio, NULL);
+	}
+	cert = PEM_read_bio_X509_AUX(bio, NULL, unisec_pem_no_password, NULL);
+	*end = !cert &&
+	       ERR_GET_REASON(ERR_peek_last_error()) == PEM_R_NO_START_LINE;
+	return cert;
+}
+
+static int read_all(unisec_certs *certs, BIO *bio, bool pem,
+		    struct unisec_err *err)
+{
+	int count = 0;
+	X509 *cert;
+	bool end;
+
+	while ((cert = next_cert(bio, pem, &end))) {
+		count = sk_X509_push(certs, cert);
+		if (count <= 0) {
+			X509_free(cert);
+			return unisec_fail(err, "out of memory");
+		}
+	}
+	if (!count && (end || !pem))
+		return unisec_fail(err, "holds no certificate in PEM or DER");
+	if (!end)
+		return unisec_fail(err, "certificate %d is damaged: %s",
+				   count + 1, unisec_openssl_cause());
+	return 0;
+}
+
+unisec_certs *unisec_certs_read(const char *path, struct unisec_err *err)
+{
+	unisec_certs *certs;
+	bool pem;
+	BIO *bio;
+
+	bio = unisec_pem_open(path, &pem, err);
+	if (!bio)
+		return NULL;
+	certs = sk_X509_new_null();
+	if (!certs) {
+		unisec_fail(err, "%s: out of memory", path);
+	} else if (read_all(certs, bio, pem, err)) {
+		unisec_fail(err, "%s: %s", path, err->text);
+		unisec_certs_free(certs);
+		certs = NULL;
+	}
+	ERR_clear_error();
+	BIO_free(bio);
+	return certs;
+}
+
+void unisec_certs_free(unisec_certs *certs)
+{
+	sk_X509_pop_free(certs, X509_free);
+}
+
+static bool is_address(const ASN1_STRING *value, const struct unisec_tna *tna)
+{
+	size_t len = ASN1_STRING_length(value);
+
+	return len == unisec_tna_len(tna->type) &&
+	       !memcmp(ASN1_STRING_get0_data(value), tna->value, len);
+}
+
+static bool is_nsap_uri(const ASN1_STRING *value, const struct unisec_tna *tna)
+{
+	const char *uri = (const char *)ASN1_STRING_get0_data(value);
+	struct unisec_name_text buf;
+	const char *wanted = unisec_name_format(tna, &buf);
+	size_t len = ASN1_STRING_length(value);
+
+	return len == strlen(wanted) && !strncasecmp(uri, wanted, len);
+}
+
+static bool is_name(const GENERAL_NAME *name, const struct unisec_tna *tna)
+{
+	if (tna->type == UNISEC_TNA_NSAP)
+		return name->type == GEN_URI &&
+		       is_nsap_uri(name->d.uniformResourceIdentifier, tna);
+	return name->type == GEN_IPADD && is_address(name->d.iPAddress, tna);
+}
+
+bool unisec_cert_names(const X509 *cert, const struct unisec_tna *tna)
+{
+	GENERAL_NAMES *names;
+	bool found = false;
+	int i;
+
+	names = X509_get_ext_d2i(cert, NID_subject_alt_name, NULL, NULL);
+	for (i = 0; i < sk_GENERAL_NAME_num(names) && !found; i++)
+		found = is_name(sk_GENERAL_NAME_value(names, i), tna);
+	GENERAL_NAMES_free(names);
+	return found;
+}
+
+s64 unisec_cert_time(const ASN1_TIME *when)
+{
+	struct tm tm;
+
+	return ASN1_TIME_to_tm(when, &tm) ? timegm(&tm) : S64_MIN;
+}
+
+const char *unisec_date_format(const ASN1_TIME *when,
+			       struct unisec_date_text *buf)
+{
+	struct tm tm;
+
+	if (!ASN1_TIME_to_tm(when, &tm) ||
+	    !strftime(buf->text, sizeof(buf->text), "%F %T UTC", &tm))
+		return "an unreadable date";
+	return buf->text;
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* X.509 certificates, and the TNA names in them (IA 4.4). */
+#ifndef UNISEC_LIB_CERT_H
+#define UNISEC_LIB_CERT_H
+
+#include <openssl/x509.h>
+
+#include "lib/error.h"
+#include "wire/tna.h"
+
+/* The certificates of one file, in its order. */
+typedef STACK_OF(X509) unisec_certs;
+
+/* Return: at least one certificate, or NULL with "PATH: cause" in @err. */
+unisec_certs *unisec_certs_read(const char *path, struct unisec_err *err);
+
+void unisec_certs_free(unisec_certs *certs);
+
+/* Whether subjectAltName holds @tna. The common name does not count. */
+bool unisec_cert_names(const X509 *cert, const struct unisec_tna *tna);
+
+/* Seconds since 1970, or S64_MIN for a time that is not well formed. */
+s64 unisec_cert_time(const ASN1_TIME *when);
+
+struct unisec_date_text {
+	char text[32];
+};
+
+const char *unisec_date_format(const ASN1_TIME *when,
+			       struct unisec_date_text *buf);
+
+/* The text lasts until the end of the caller's block. */
+#define unisec_date(when) unisec_date_format(when, &(struct unisec_date_text){})
+
+#endif

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Files of keys, certificates and requests, in PEM or DER. */
+#ifndef UNISEC_LIB_PEM_H
+#define UNISEC_LIB_PEM_H
+
+#include <openssl/bio.h>
+
+#include "lib/error.h"
+
+/*
+ * Reads a whole file into a BIO that wipes itself when freed. @pem tells
+ * whether it is PEM, which is then tidied as unisec_text_decode() does.
+ * Return: NULL, with "PATH: cause" in @err.
+ */
+BIO *unisec_pem_open(const char *path, bool *pem, struct unisec_err *err);
+
+/* A pem_password_cb that never prompts. It sets the bool at @asked, if any. */
+int unisec_pem_no_password(char *buf, int size, int writing, void *asked);
+
+/* The cause of OpenSSL's last error. Empties its error queue. */
+const char *unisec_openssl_cause(void);
+
+#endif
