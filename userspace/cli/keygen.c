@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <strings.h>
+#include <unistd.h>
+
+#include "cli/command.h"
+#include "cli/newfile.h"
+#include "cli/option.h"
+#include "lib/pkey.h"
+
+static const char usage[] =
+	"Usage: unisec keygen [--type TYPE] [--public FILE] FILE\n"
+	"\n"
+	"Write a new private key to FILE, which only its owner can read.\n"
+	"No file is ever overwritten.\n"
+	"\n"
+	"  --type TYPE    p256 (the default), p384, p521 or dsa1024 (weak)\n"
+	"  --public FILE  also write the public key, to hand to the CA\n"
+	"\n"
+	"Example:\n"
+	"  unisec keygen --public node.pub node.key\n";
+
+static const struct option options[] = {
+	{ "type", required_argument, NULL, 't' },
+	{ "public", required_argument, NULL, 'p' },
+	{ "help", no_argument, NULL, 'h' },
+	{},
+};
+
+static const struct unisec_suite *find_suite(const char *name)
+{
+	unsigned int i;
+
+	for (i = 0; i < UNISEC_SUITE_COUNT; i++) {
+		if (!strcasecmp(name, unisec_suites[i].name))
+			return &unisec_suites[i];
+	}
+	return NULL;
+}
+
+static int write_pair(const EVP_PKEY *key, const char *path, const char *public,
+		      struct unisec_err *err)
+{
+	if (unisec_newfile_private(path, key, err))
+		return -1;
+	if (!public || !unisec_newfile_public(public, key, err))
+		return 0;
+	unlink(path);
+	return -1;
+}
+
+static int generate(const struct unisec_suite *suite, const char *path,
+		    const char *public)
+{
+	struct unisec_err err;
+	EVP_PKEY *key = unisec_pkey_generate(suite, &err);
+	bool failed = !key || write_pair(key, path, public, &err);
+
+	EVP_PKEY_free(key);
+	if (failed) {
+		unisec_log("%s", err.text);
+		return UNISEC_EXIT_FAILED;
+	}
+	if (suite->stype == UNISEC_STYPE_DSA1024)
+		unisec_log(
+			"dsa1024 is weak; use it only for a peer that knows nothing else");
+	return UNISEC_EXIT_OK;
+}
+
+int unisec_cmd_keygen(int argc, char **argv)
+{
+	const char *type = "p256", *public = NULL;
+	const struct unisec_suite *suite;
+	int option;
+
+	while ((option = unisec_option_next(argc, argv, options)) != -1) {
+		if (option == 't')
+			type = optarg;
+		else if (option == 'p')
+		public = optarg;
+		else return unisec_option_end(option, usage);
+	}
+	if (optind != argc - 1)
+		return unisec_misuse("keygen", "expected one FILE for the key");
+	suite = find_suite(type);
+	if (!suite)
+		return unisec_misuse(
+			"keygen",
+			"--type: \"%s\" is not one of p256, p384, p521, dsa1024",
+			type);
+	return generate(suite, argv[optind], public);
+}

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <fcntl.h>
+#include <openssl/pem.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "cli/newfile.h"
+#include "lib/pem.h"
+
+/* Closes @fd. Return: 0, or an errno. */
+static int fill(int fd, BIO *content)
+{
+	char *data;
+	long left = BIO_get_mem_data(content, &data);
+	int error = 0;
+
+	while (left) {
+		ssize_t done = write(fd, data, left);
+
+		if (done < 0)
+			break;
+		data += done;
+		left -= done;
+	}
+	if (left || fsync(fd))
+		error = errno;
+	if (close(fd) && !error)
+		error = errno;
+	return error;
+}
+
+static int create(const char *path, mode_t mode, BIO *content)
+{
+	int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+	int error;
+
+	if (fd < 0)
+		return errno;
+	/* A file size limit must not end us before the cleanup. */
+	signal(SIGXFSZ, SIG_IGN);
+	error = fill(fd, content);
+	if (error)
+		unlink(path);
+	return error;
+}
+
+/* Frees @content, which is good only if @encoded. */
+static int save(const char *path, mode_t mode, BIO *content, bool encoded,
+		struct unisec_err *err)
+{
+	int error = encoded ? create(path, mode, content) : 0;
+
+	BIO_free(content);
+	if (!encoded)
+		return unisec_fail(err, "%s: %s", path, unisec_openssl_cause());
+	if (error == EEXIST)
+		return unisec_fail(err, "%s: exists, and is never overwritten",
+				   path);
+	return error ? unisec_fail(err, "%s: %s", path, strerror(error)) : 0;
+}
+
+int unisec_newfile_private(const char *path, const EVP_PKEY *key,
+			   struct unisec_err *err)
+{
+	BIO *bio = BIO_new(BIO_s_secmem());
+	bool encoded = bio && PEM_write_bio_PrivateKey(bio, key, NULL, NULL, 0,
+						       NULL, NULL);
+
+	return save(path, 0600, bio, encoded, err);
+}
+
+int unisec_newfile_public(const char *path, const EVP_PKEY *key,
+			  struct unisec_err *err)
+{
+	BIO *bio = BIO_new(BIO_s_mem());
+
+	return save(path, 0644, bio, bio && PEM_write_bio_PUBKEY(bio, key),
+		    err);
+}
+
+int unisec_newfile_cert(const char *path, const X509 *cert,
+			struct unisec_err *err)
+{
+	BIO *bio = BIO_new(BIO_s_mem());
+
+	return save(path, 0644, bio, bio && PEM_write_bio_X509(bio, cert), err);
+}

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdarg.h>
+
+#include "cli/command.h"
+#include "cli/option.h"
+
+int unisec_option_next(int argc, char **argv, const struct option *options)
+{
+	int option = getopt_long(argc, argv, ":h", options, NULL);
+	const char *word = argv[optind - 1];
+
+	if (option == ':')
+		unisec_misuse(argv[0], "%s needs a value", word);
+	else if (option == '?' && optopt && strncmp(word, "--", 2) != 0)
+		unisec_misuse(argv[0], "unknown option -%c", optopt);
+	else if (option == '?')
+		unisec_misuse(argv[0], "unknown option %s", word);
+	return option;
+}
+
+int unisec_option_end(int option, const char *usage)
+{
+	if (option != 'h')
+		return UNISEC_EXIT_INPUT;
+	fputs(usage, stdout);
+	return UNISEC_EXIT_OK;
+}
+
+int unisec_misuse(const char *command, const char *fmt, ...)
+{
+	char text[512];
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(text, sizeof(text), fmt, args);
+	va_end(args);
+	unisec_log("%s; see \"unisec %s --help\"", text, command);
+	return UNISEC_EXIT_INPUT;
+}
