@@ -86,6 +86,16 @@ static int parse_header(struct unisec_syntax *syntax, char *line)
 	return name ? syntax->section(syntax, kind, name) : -1;
 }
 
+/* Padding must not push the "=" beyond the end of inih's buffer. */
+static void close_up(char *line)
+{
+	char *gap = line + strcspn(line, " \t=");
+	const char *rest = gap + strspn(gap, " \t");
+
+	if (*rest == '=')
+		memmove(gap, rest, strlen(rest) + 1);
+}
+
 /* Each parse gets one line, so that the first error is the one reported. */
 static char *give_line(char *copy, int size, void *data)
 {
@@ -119,6 +129,7 @@ static int parse_line(struct unisec_syntax *syntax, char *line)
 
 	if (*line == '[')
 		return parse_header(syntax, line);
+	close_up(line);
 	if (!ini_parse_stream(give_line, &stream, take_setting, &stream))
 		return 0;
 	if (stream.failed)
