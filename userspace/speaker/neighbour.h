@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The nodes that the speaker exchanges messages with. */
+#ifndef UNISEC_SPEAKER_NEIGHBOUR_H
+#define UNISEC_SPEAKER_NEIGHBOUR_H
+
+#include <netinet/in.h>
+
+#include "lib/error.h"
+
+struct neighbour {
+	struct in_addr address;
+	/* Our own address towards it. */
+	struct in_addr local;
+};
+
+/* The neighbour at the address in @text, added if it is new; or NULL. */
+const struct neighbour *neighbour_add(const char *text, struct unisec_err *err);
+
+const struct neighbour *neighbour_find(struct in_addr address);
+
+/* Ask the routing table for each one's local address. Return: 0 or -1. */
+int neighbour_locate_all(struct unisec_err *err);
+
+#endif

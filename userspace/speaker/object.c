@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "speaker/object.h"
+#include "wire/tna.h"
+
+#define RSVP_NULL 0
+#define RSVP_ADSPEC 13
+#define RSVP_POLICY_DATA 14
+#define RSVP_RECORD_ROUTE 21
+
+#define CTYPE_AFFINITIES 1
+#define CTYPE_GLOBAL_CALL 2
+
+const u8 object_head_order[] = {
+	RSVP_SESSION,
+	RSVP_HOP,
+	RSVP_TIME_VALUES,
+	RSVP_LABEL_REQUEST,
+	RSVP_CALL_ID,
+	RSVP_ERROR_SPEC,
+	RSVP_RESV_CONFIRM,
+	RSVP_SESSION_ATTRIBUTE,
+	RSVP_ADMIN_STATUS,
+	RSVP_GENERALIZED_UNI,
+	0,
+};
+
+const u8 object_tail_order[] = {
+	RSVP_STYLE,	      RSVP_FLOWSPEC,
+	RSVP_FILTER_SPEC,     RSVP_LABEL,
+	RSVP_SENDER_TEMPLATE, RSVP_SENDER_TSPEC,
+	RSVP_UPSTREAM_LABEL,  0,
+};
+
+static const struct form {
+	u8 class;
+	u8 ctype;
+	u16 shortest;
+	u16 longest;
+} forms[] = {
+	{ RSVP_SESSION, CTYPE_UNI_SESSION, SESSION_LEN, SESSION_LEN },
+	{ RSVP_HOP, CTYPE_IPV4, 8, 8 },
+	{ RSVP_HOP, CTYPE_IF_ID, 8, U16_MAX },
+	{ RSVP_TIME_VALUES, 1, 4, 4 },
+	{ RSVP_ERROR_SPEC, CTYPE_IPV4, 8, 8 },
+	{ RSVP_ERROR_SPEC, CTYPE_IF_ID, 8, U16_MAX },
+	{ RSVP_STYLE, 1, 4, 4 },
+	{ RSVP_FLOWSPEC, CTYPE_SONET, SONET_LEN, SONET_LEN },
+	{ RSVP_FILTER_SPEC, CTYPE_LSP_TUNNEL, SENDER_LEN, SENDER_LEN },
+	{ RSVP_SENDER_TEMPLATE, CTYPE_LSP_TUNNEL, SENDER_LEN, SENDER_LEN },
+	{ RSVP_SENDER_TSPEC, CTYPE_SONET, SONET_LEN, SONET_LEN },
+	{ RSVP_RESV_CONFIRM, CTYPE_IPV4, 4, 4 },
+	{ RSVP_LABEL, CTYPE_LABEL, 4, U16_MAX },
+	{ RSVP_LABEL_REQUEST, CTYPE_LABEL_REQUEST, 4, 4 },
+	{ RSVP_UPSTREAM_LABEL, CTYPE_LABEL, 4, U16_MAX },
+	{ RSVP_ADMIN_STATUS, 1, 4, 4 },
+	{ RSVP_SESSION_ATTRIBUTE, CTYPE_LSP_TUNNEL, 4, U16_MAX },
+	{ RSVP_SESSION_ATTRIBUTE, CTYPE_AFFINITIES, 16, U16_MAX },
+	{ RSVP_GENERALIZED_UNI, 1, 4, U16_MAX },
+	{ RSVP_CALL_ID, CTYPE_NULL_CALL, 0, CALL_ID_MAX },
+	{ RSVP_CALL_ID, CTYPE_OPERATOR_CALL, 4, CALL_ID_MAX },
+	{ RSVP_CALL_ID, CTYPE_GLOBAL_CALL, 4, CALL_ID_MAX },
+};
+
+enum object_reach object_reach(u8 class)
+{
+	switch (class) {
+	case RSVP_SESSION:
+	case RSVP_HOP:
+	case RSVP_TIME_VALUES:
+	case RSVP_ERROR_SPEC:
+	case RSVP_RESV_CONFIRM:
+	case RSVP_FILTER_SPEC:
+	case RSVP_LABEL:
+	case RSVP_SENDER_TEMPLATE:
+	case RSVP_UPSTREAM_LABEL:
+		return OBJECT_LOCAL;
+	case RSVP_LABEL_REQUEST:
+	case RSVP_CALL_ID:
+	case RSVP_SESSION_ATTRIBUTE:
+	case RSVP_ADMIN_STATUS:
+	case RSVP_GENERALIZED_UNI:
+	case RSVP_STYLE:
+	case RSVP_FLOWSPEC:
+	case RSVP_SENDER_TSPEC:
+		return OBJECT_END_TO_END;
+	case RSVP_NULL:
+	case RSVP_INTEGRITY:
+	case RSVP_ADSPEC:
+	case RSVP_POLICY_DATA:
+	case RSVP_RECORD_ROUTE:
+		return OBJECT_IGNORED;
+	default:
+		if (!(class & 0x80))
+			return OBJECT_UNKNOWN;
+		return class & 0x40 ? OBJECT_CARRIED : OBJECT_IGNORED;
+	}
+}
+
+const u8 *object_name_field(const u8 *session_attribute)
+{
+	bool masks = unisec_object_ctype(session_attribute) == CTYPE_AFFINITIES;
+
+	return unisec_object_body(session_attribute) + (masks ? 15 : 3);
+}
+
+static bool content_is_sound(const u8 *obj)
+{
+	struct unisec_tna source, destination;
+	const u8 *name;
+
+	switch (unisec_object_class(obj)) {
+	case RSVP_TIME_VALUES:
+		return get_unaligned_be32(unisec_object_body(obj));
+	case RSVP_SESSION_ATTRIBUTE:
+		name = object_name_field(obj);
+		return *name < obj + unisec_object_len(obj) - name;
+	case RSVP_GENERALIZED_UNI:
+		return !unisec_tna_parse_uni(obj, &source, &destination);
+	default:
+		return true;
+	}
+}
+
+int object_check(const u8 *obj)
+{
+	unsigned int len = unisec_object_body_len(obj);
+	const struct form *form;
+
+	for (form = forms; form < forms + ARRAY_SIZE(forms); form++) {
+		if (form->class != unisec_object_class(obj) ||
+		    form->ctype != unisec_object_ctype(obj))
+			continue;
+		if (len < form->shortest || len > form->longest)
+			return -EBADMSG;
+		return content_is_sound(obj) ? 0 : -EBADMSG;
+	}
+	return -ENOTSUP;
+}
+
+bool object_same_body(const u8 *a, const u8 *b)
+{
+	return unisec_object_len(a) == unisec_object_len(b) &&
+	       unisec_object_ctype(a) == unisec_object_ctype(b) &&
+	       !memcmp(unisec_object_body(a), unisec_object_body(b),
+		       unisec_object_body_len(a));
+}

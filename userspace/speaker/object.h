@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The objects that the speaker knows: their order, reach and forms. */
+#ifndef UNISEC_SPEAKER_OBJECT_H
+#define UNISEC_SPEAKER_OBJECT_H
+
+#include "wire/rsvp.h"
+
+#define CTYPE_IPV4 1
+#define CTYPE_LABEL 2
+#define CTYPE_IF_ID 3
+#define CTYPE_LABEL_REQUEST 4
+#define CTYPE_SONET 4
+#define CTYPE_LSP_TUNNEL 7
+#define CTYPE_UNI_SESSION 11
+#define CTYPE_NULL_CALL 0
+#define CTYPE_OPERATOR_CALL 1
+
+/* The lengths of bodies. */
+#define SESSION_LEN 12
+#define SENDER_LEN 8
+#define SONET_LEN 16
+#define CALL_ID_MAX 64
+
+enum object_reach {
+	/* A reason to refuse the message (RFC 2205 3.10). */
+	OBJECT_UNKNOWN,
+	/* Neither read nor passed on. */
+	OBJECT_IGNORED,
+	/* Not read, but passed on by the network: unknown 11bbbbbb classes. */
+	OBJECT_CARRIED,
+	/* Written afresh for each session. */
+	OBJECT_LOCAL,
+	/* Read, and passed on unchanged. */
+	OBJECT_END_TO_END,
+};
+
+/* A list of classes, which ends at 0. */
+#define CLASSES(...) ((const u8[]){ __VA_ARGS__, 0 })
+
+/*
+ * The local and end-to-end classes, in an order that fits the grammar of every
+ * message. Carried objects go between the two lists.
+ */
+extern const u8 object_head_order[];
+extern const u8 object_tail_order[];
+
+enum object_reach object_reach(u8 class);
+
+/**
+ * object_check() - check a local or end-to-end object
+ * @obj: an object of a message whose framing is right
+ *
+ * Return: 0, -ENOTSUP for an unknown C-Type, or -EBADMSG.
+ */
+int object_check(const u8 *obj);
+
+bool object_same_body(const u8 *a, const u8 *b);
+
+/* Where a SESSION_ATTRIBUTE has the length of its name, which follows. */
+const u8 *object_name_field(const u8 *session_attribute);
+
+#endif

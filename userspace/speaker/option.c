@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <assert.h>
+#include <ctype.h>
+
+#include "speaker/endpoint.h"
+#include "speaker/option.h"
+
+#define OPTIONS_MAX 32
+
+static const struct option common_options[] = {
+	{ "socket", required_argument, NULL, 'S' },
+	{ "json", no_argument, NULL, 'J' },
+	{ "help", no_argument, NULL, 'h' },
+	{},
+};
+
+static const char common_help[] =
+	"  --socket PATH         the control socket (" ENDPOINT_DEFAULT
+	", one a namespace)\n"
+	"  --json                write JSON, one object a line\n"
+	"  -h, --help            show this text\n";
+
+void option_mistake(const char *command, const char *text)
+{
+	unisec_log("%s; see 'unisig %s --help'", text, command);
+	exit(EXIT_USAGE);
+}
+
+static int take_option(const struct syntax *syntax, int key, const char *word,
+		       struct common_options *common, void *into,
+		       struct unisec_err *err)
+{
+	switch (key) {
+	case 'h':
+		printf("%s%s", syntax->help, common_help);
+		exit(EXIT_DONE);
+	case 'J':
+		common->json = true;
+		return 0;
+	case 'S':
+		common->socket = optarg;
+		return endpoint_check(optarg, err);
+	case ':':
+		return unisec_fail(err, "%s needs a value", word);
+	case '?':
+		return unisec_fail(err, "unknown option '%s'", word);
+	default:
+		return syntax->take(into, key, optarg, err);
+	}
+}
+
+static int take_operands(const struct syntax *syntax, char **words, void *into,
+			 struct unisec_err *err)
+{
+	if (syntax->operand) {
+		if (!*words)
+			return unisec_fail(err, "%s is missing",
+					   syntax->operand);
+		if (syntax->take(into, OPTION_OPERAND, *words++, err))
+			return -1;
+	}
+	return *words ? unisec_fail(err, "unexpected '%s'", *words) : 0;
+}
+
+static void join_options(struct option *all, const struct option *own)
+{
+	size_t i;
+
+	for (i = 0; own[i].name; i++) {
+		assert(i + ARRAY_SIZE(common_options) < OPTIONS_MAX);
+		all[i] = own[i];
+	}
+	memcpy(all + i, common_options, sizeof(common_options));
+}
+
+void option_parse(const struct syntax *syntax, int argc, char **argv,
+		  struct common_options *common, void *into)
+{
+	struct option all[OPTIONS_MAX];
+	struct unisec_err err;
+	int key;
+
+	join_options(all, syntax->options);
+	*common = (struct common_options){ .socket = ENDPOINT_DEFAULT };
+	while ((key = getopt_long(argc, argv, ":h", all, NULL)) > 0) {
+		const char letter[] = { '-', (char)optopt, 0 };
+		const char *word = argv[optind - 1];
+
+		if (key == '?' && optopt && strncmp(word, "--", 2) != 0)
+			word = letter;
+		if (take_option(syntax, key, word, common, into, &err))
+			option_mistake(argv[0], err.text);
+	}
+	if (take_operands(syntax, argv + optind, into, &err))
+		option_mistake(argv[0], err.text);
+}
+
+int option_number(u32 *number, const char *text, u32 low, u32 high,
+		  struct unisec_err *err)
+{
+	char *end;
+	u64 value = strtoull(text, &end, 10);
+
+	if (!isdigit((u8)*text) || *end || value < low || value > high)
+		return unisec_fail(err, "'%s' is not a number from %u to %u",
+				   text, low, high);
+	*number = value;
+	return 0;
+}
+
+int option_tna(struct unisec_tna *tna, const char *text, struct unisec_err *err)
+{
+	if (!unisec_name_parse(tna, text))
+		return 0;
+	return unisec_fail(err, "'%s' is not a TNA (%s)", text,
+			   "IPv4, IPv6, or nsap: and 40 hex digits");
+}

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "speaker/fault.h"
+#include "speaker/teardown.h"
+
+static void begin(struct draft *draft, u8 type, const struct leg *leg)
+{
+	draft_init(draft, type);
+	leg_put(leg, draft, CLASSES(RSVP_SESSION, RSVP_SENDER_TEMPLATE));
+	draft_take(draft, leg->connection->call_id);
+	draft_take_from(draft, connection_path(leg->connection),
+			CLASSES(RSVP_SENDER_TSPEC));
+}
+
+void teardown_downstream(const struct connection *connection)
+{
+	const struct leg *leg = &connection->downstream;
+	struct draft draft;
+
+	if (!leg->neighbour)
+		return;
+	begin(&draft, RSVP_PATH_TEAR, leg);
+	leg_put(leg, &draft, CLASSES(RSVP_HOP));
+	leg_send(leg, &draft);
+}
+
+static void teardown_upstream(const struct connection *connection, u32 fault)
+{
+	const struct leg *leg = &connection->upstream;
+	struct draft draft;
+
+	if (!leg->neighbour)
+		return;
+	begin(&draft, RSVP_PATH_ERR, leg);
+	draft_put_error(&draft, leg->neighbour->local,
+			RSVP_ERROR_PATH_STATE_REMOVED, fault);
+	leg_send(leg, &draft);
+}
+
+void teardown(struct connection *connection, enum cause cause, u32 fault)
+{
+	teardown_downstream(connection);
+	teardown_upstream(connection, fault);
+	connection_end(connection, cause, NULL);
+}

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Ending a connection from this node, with word to its neighbours. */
+#ifndef UNISEC_SPEAKER_TEARDOWN_H
+#define UNISEC_SPEAKER_TEARDOWN_H
+
+#include "speaker/connection.h"
+
+/* Send a PathTear downstream, if there is such a leg. */
+void teardown_downstream(const struct connection *connection);
+
+/* Tell both legs, the upstream one with @fault, and end the connection. */
+void teardown(struct connection *connection, enum cause cause, u32 fault);
+
+#endif

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "lib/error.h"
+#include "speaker/text.h"
+
+static const char *string_of(struct json_object *json, const char *key)
+{
+	struct json_object *value = field_get(json, key);
+
+	return value ? json_object_get_string(value) : "-";
+}
+
+static void put(const char *before, struct json_object *json, const char *key)
+{
+	fputs(before, stdout);
+	unisec_put_text(stdout, string_of(json, key));
+}
+
+static size_t length_of(struct json_object *array)
+{
+	if (!json_object_is_type(array, json_type_array))
+		return 0;
+	return json_object_array_length(array);
+}
+
+static void put_list(struct json_object *array)
+{
+	size_t i;
+
+	for (i = 0; i < length_of(array); i++) {
+		struct json_object *item = json_object_array_get_idx(array, i);
+
+		printf("%s%s", i ? "," : "", json_object_get_string(item));
+	}
+}
+
+static void put_value(const char *key, struct json_object *value)
+{
+	if (!strcmp(key, "upstream") || !strcmp(key, "downstream")) {
+		put("", value, "neighbour");
+	} else if (!strcmp(key, "session")) {
+		put("", value, "source");
+		put(">", value, "destination");
+		put("#", value, "tunnel");
+	} else if (!strcmp(key, "error")) {
+		put("", value, "code");
+		put("/", value, "value");
+		put("(", value, "text");
+		fputs(field_flag(value, "state_removed") ? ", removed)" : ")",
+		      stdout);
+	} else if (field_text(value, "signal")) {
+		put("", value, "signal");
+	} else if (json_object_is_type(value, json_type_array)) {
+		put_list(value);
+	} else if (!strcmp(key, "name") || !strcmp(key, "reason")) {
+		unisec_put_text(stdout, field_line(value));
+	} else {
+		unisec_put_text(stdout, json_object_get_string(value));
+	}
+}
+
+static bool is_empty(struct json_object *value)
+{
+	if (json_object_is_type(value, json_type_array))
+		return !length_of(value);
+	if (json_object_is_type(value, json_type_boolean))
+		return !json_object_get_boolean(value);
+	return !value;
+}
+
+/* Print a field as a bare word, and take it out of the rest of the line. */
+static void put_word(const char *before, struct json_object *json,
+		     const char *key)
+{
+	put(before, json, key);
+	json_object_object_del(json, key);
+}
+
+void text_event(struct json_object *event)
+{
+	put_word("", event, "time");
+	if (field_get(event, "type")) {
+		json_object_object_del(event, "event");
+		put_word(" ", event, "direction");
+		put_word(" ", event, "type");
+	} else {
+		put_word(" ", event, "event");
+	}
+	if (field_get(event, "state"))
+		put_word(" ", event, "state");
+
+	json_object_object_foreach(event, key, value) {
+		if (is_empty(value))
+			continue;
+		printf(" %s=", key);
+		put_value(key, value);
+	}
+	putchar('\n');
+}
+
+void text_outcome(struct json_object *reply)
+{
+	struct json_object *connection = field_get(reply, "connection");
+
+	put("connection ", connection, "id");
+	put(" ", connection,
+	    field_get(connection, "cause") ? "cause" : "state");
+	put(": ", field_get(connection, "traffic"), "signal");
+	put(" from ", connection, "source");
+	put(" to ", connection, "destination");
+	put(", call ", connection, "call_id");
+	putchar('\n');
+}
+
+static const struct column {
+	const char *title;
+	const char *key;
+} columns[] = {
+	{ "ID", "id" },
+	{ "STATE", "state" },
+	{ "ROLE", "role" },
+	{ "SOURCE", "source" },
+	{ "DESTINATION", "destination" },
+	{ "SIGNAL", "signal" },
+	{ "CALL", "call_id" },
+};
+
+/* The title if there is no @row. */
+static const char *cell(struct json_object *row, const struct column *column)
+{
+	if (!row)
+		return column->title;
+	if (!strcmp(column->key, "signal"))
+		row = field_get(row, "traffic");
+	return string_of(row, column->key);
+}
+
+static void put_row(struct json_object *row, const size_t *widths)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(columns); i++) {
+		const char *text = cell(row, &columns[i]);
+
+		unisec_put_text(stdout, text);
+		if (i + 1 < ARRAY_SIZE(columns))
+			printf("%*s", (int)(widths[i] - strlen(text) + 2), "");
+	}
+	putchar('\n');
+}
+
+static size_t width_of(struct json_object *rows, const struct column *column)
+{
+	size_t width = strlen(column->title), n;
+
+	for (n = 0; n < length_of(rows); n++) {
+		struct json_object *row = json_object_array_get_idx(rows, n);
+		size_t len = strlen(cell(row, column));
+
+		width = max(width, len);
+	}
+	return width;
+}
+
+static void put_table(struct json_object *rows)
+{
+	size_t widths[ARRAY_SIZE(columns)], i, n;
+
+	for (i = 0; i < ARRAY_SIZE(columns); i++)
+		widths[i] = width_of(rows, &columns[i]);
+	put_row(NULL, widths);
+	for (n = 0; n < length_of(rows); n++)
+		put_row(json_object_array_get_idx(rows, n), widths);
+}
+
+void text_status(struct json_object *reply)
+{
+	struct json_object *connections = field_get(reply, "connections");
+	struct json_object *counters = field_get(reply, "counters");
+
+	put("", reply, "side");
+	put(": ", counters, "received");
+	put(" received, ", counters, "sent");
+	put(" sent, ", counters, "dropped");
+	puts(" dropped");
+	if (length_of(connections))
+		put_table(connections);
+	else
+		puts("no connections");
+}
