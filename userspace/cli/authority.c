@@ -82,7 +82,7 @@ static int check(const struct unisec_authority *ca, const struct paths *paths,
 int unisec_authority_open(struct unisec_authority *ca, const char *dir,
 			  struct unisec_err *err)
 {
-	unisec_certs *certs;
+	struct stack_st_X509 *certs;
 	struct paths paths;
 
 	*ca = (struct unisec_authority){};

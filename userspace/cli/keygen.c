@@ -37,23 +37,23 @@ static const struct unisec_suite *find_suite(const char *name)
 	return NULL;
 }
 
-static int write_pair(const EVP_PKEY *key, const char *path, const char *public,
-		      struct unisec_err *err)
+static int write_pair(const EVP_PKEY *key, const char *path,
+		      const char *public_path, struct unisec_err *err)
 {
 	if (unisec_newfile_private(path, key, err))
 		return -1;
-	if (!public || !unisec_newfile_public(public, key, err))
+	if (!public_path || !unisec_newfile_public(public_path, key, err))
 		return 0;
 	unlink(path);
 	return -1;
 }
 
 static int generate(const struct unisec_suite *suite, const char *path,
-		    const char *public)
+		    const char *public_path)
 {
 	struct unisec_err err;
 	EVP_PKEY *key = unisec_pkey_generate(suite, &err);
-	bool failed = !key || write_pair(key, path, public, &err);
+	bool failed = !key || write_pair(key, path, public_path, &err);
 
 	EVP_PKEY_free(key);
 	if (failed) {
@@ -61,14 +61,13 @@ static int generate(const struct unisec_suite *suite, const char *path,
 		return UNISEC_EXIT_FAILED;
 	}
 	if (suite->stype == UNISEC_STYPE_DSA1024)
-		unisec_log(
-			"dsa1024 is weak; use it only for a peer that knows nothing else");
+		unisec_log("dsa1024 is weak; prefer p256 where peers know it");
 	return UNISEC_EXIT_OK;
 }
 
 int unisec_cmd_keygen(int argc, char **argv)
 {
-	const char *type = "p256", *public = NULL;
+	const char *type = "p256", *public_path = NULL;
 	const struct unisec_suite *suite;
 	int option;
 
@@ -76,8 +75,9 @@ int unisec_cmd_keygen(int argc, char **argv)
 		if (option == 't')
 			type = optarg;
 		else if (option == 'p')
-		public = optarg;
-		else return unisec_option_end(option, usage);
+			public_path = optarg;
+		else
+			return unisec_option_end(option, usage);
 	}
 	if (optind != argc - 1)
 		return unisec_misuse("keygen", "expected one FILE for the key");
@@ -87,5 +87,5 @@ int unisec_cmd_keygen(int argc, char **argv)
 			"keygen",
 			"--type: \"%s\" is not one of p256, p384, p521, dsa1024",
 			type);
-	return generate(suite, argv[optind], public);
+	return generate(suite, argv[optind], public_path);
 }

@@ -21,7 +21,7 @@ static X509 *next_cert(BIO *bio, bool pem, bool *end)
 	return cert;
 }
 
-static int read_all(unisec_certs *certs, BIO *bio, bool pem,
+static int read_all(struct stack_st_X509 *certs, BIO *bio, bool pem,
 		    struct unisec_err *err)
 {
 	int count = 0;
@@ -43,9 +43,10 @@ static int read_all(unisec_certs *certs, BIO *bio, bool pem,
 	return 0;
 }
 
-unisec_certs *unisec_certs_read(const char *path, struct unisec_err *err)
+struct stack_st_X509 *unisec_certs_read(const char *path,
+					struct unisec_err *err)
 {
-	unisec_certs *certs;
+	struct stack_st_X509 *certs;
 	bool pem;
 	BIO *bio;
 
@@ -65,7 +66,7 @@ unisec_certs *unisec_certs_read(const char *path, struct unisec_err *err)
 	return certs;
 }
 
-void unisec_certs_free(unisec_certs *certs)
+void unisec_certs_free(struct stack_st_X509 *certs)
 {
 	sk_X509_pop_free(certs, X509_free);
 }

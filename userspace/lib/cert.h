@@ -8,13 +8,11 @@
 #include "lib/error.h"
 #include "wire/tna.h"
 
-/* The certificates of one file, in its order. */
-typedef STACK_OF(X509) unisec_certs;
+/* Return: one or more, in file order, or NULL with "PATH: cause" in @err. */
+struct stack_st_X509 *unisec_certs_read(const char *path,
+					struct unisec_err *err);
 
-/* Return: at least one certificate, or NULL with "PATH: cause" in @err. */
-unisec_certs *unisec_certs_read(const char *path, struct unisec_err *err);
-
-void unisec_certs_free(unisec_certs *certs);
+void unisec_certs_free(struct stack_st_X509 *certs);
 
 /* Whether subjectAltName holds @tna. The common name does not count. */
 bool unisec_cert_names(const X509 *cert, const struct unisec_tna *tna);

@@ -65,7 +65,7 @@ static int load(struct unisec_signer *signer, const struct unisec_conf *conf,
 		struct unisec_err *err)
 {
 	const struct unisec_conf_file *file = &conf->cert.file;
-	unisec_certs *certs;
+	struct stack_st_X509 *certs;
 	int ret = 0;
 
 	if (!conf->key.path)

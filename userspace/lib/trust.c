@@ -16,14 +16,14 @@
 struct unisec_trust {
 	const struct unisec_conf *conf;
 	X509_STORE *anchors;
-	unisec_certs **files[];
+	struct stack_st_X509 **files[];
 };
 
-static unisec_certs *read_named(const struct unisec_conf *conf,
-				const struct unisec_conf_file *file,
-				struct unisec_err *err)
+static struct stack_st_X509 *read_named(const struct unisec_conf *conf,
+					const struct unisec_conf_file *file,
+					struct unisec_err *err)
 {
-	unisec_certs *certs = unisec_certs_read(file->path, err);
+	struct stack_st_X509 *certs = unisec_certs_read(file->path, err);
 
 	if (!certs)
 		unisec_conf_blame(conf, file, err);
@@ -32,7 +32,7 @@ static unisec_certs *read_named(const struct unisec_conf *conf,
 
 static int load_anchors(struct unisec_trust *trust, struct unisec_err *err)
 {
-	unisec_certs *certs;
+	struct stack_st_X509 *certs;
 	int i, ok = 1;
 
 	trust->anchors = X509_STORE_new();
@@ -57,12 +57,12 @@ static int load_peer(struct unisec_trust *trust, size_t number,
 		     struct unisec_err *err)
 {
 	const struct unisec_conf_peer *peer = &trust->conf->peers[number];
-	unisec_certs **files;
+	struct stack_st_X509 **files;
 	size_t i;
 
 	if (!peer->cert_count)
 		return 0;
-	files = calloc(peer->cert_count, sizeof(unisec_certs *));
+	files = calloc(peer->cert_count, sizeof(struct stack_st_X509 *));
 	if (!files)
 		return unisec_fail(err, "out of memory");
 	trust->files[number] = files;
@@ -131,7 +131,7 @@ static int check_leaf(X509 *leaf, struct unisec_ruling *ruling)
 	return 0;
 }
 
-static s64 first_expiry(unisec_certs *chain)
+static s64 first_expiry(struct stack_st_X509 *chain)
 {
 	s64 first = S64_MAX;
 	int i;
@@ -167,8 +167,9 @@ static int explain(X509_STORE_CTX *ctx, struct unisec_ruling *ruling)
 	}
 }
 
-static int check_chain(const struct unisec_trust *trust, unisec_certs *certs,
-		       time_t now, struct unisec_ruling *ruling)
+static int check_chain(const struct unisec_trust *trust,
+		       struct stack_st_X509 *certs, time_t now,
+		       struct unisec_ruling *ruling)
 {
 	X509_STORE_CTX *ctx = X509_STORE_CTX_new();
 	X509 *leaf = sk_X509_value(certs, 0);
@@ -189,9 +190,9 @@ static int check_chain(const struct unisec_trust *trust, unisec_certs *certs,
 	return ret;
 }
 
-void unisec_trust_judge(const struct unisec_trust *trust, unisec_certs *certs,
-			const char *path, time_t now,
-			struct unisec_ruling *ruling)
+void unisec_trust_judge(const struct unisec_trust *trust,
+			struct stack_st_X509 *certs, const char *path,
+			time_t now, struct unisec_ruling *ruling)
 {
 	*ruling = (struct unisec_ruling){ .expires = S64_MAX };
 	if (check_leaf(sk_X509_value(certs, 0), ruling) ||
@@ -203,9 +204,9 @@ void unisec_trust_judge(const struct unisec_trust *trust, unisec_certs *certs,
 }
 
 /* Return: the certificates that @tna has at @index, or NULL. */
-static unisec_certs *find(const struct unisec_trust *trust,
-			  const struct unisec_tna *tna, u8 index,
-			  const char **path)
+static struct stack_st_X509 *find(const struct unisec_trust *trust,
+				  const struct unisec_tna *tna, u8 index,
+				  const char **path)
 {
 	const struct unisec_conf_peer *peer;
 	size_t i;
@@ -225,7 +226,7 @@ void unisec_trust_rule(const struct unisec_trust *trust,
 		       struct unisec_ruling *ruling)
 {
 	const char *path = NULL;
-	unisec_certs *certs = find(trust, tna, index, &path);
+	struct stack_st_X509 *certs = find(trust, tna, index, &path);
 
 	if (!certs) {
 		*ruling = (struct unisec_ruling){ .expires = S64_MAX };

@@ -54,8 +54,8 @@ void unisec_trust_rule(const struct unisec_trust *trust,
  * others may link it to the CA. If its key is of a known method, the ruling's
  * suite, material and cert_hash are set even with an error.
  */
-void unisec_trust_judge(const struct unisec_trust *trust, unisec_certs *certs,
-			const char *path, time_t now,
-			struct unisec_ruling *ruling);
+void unisec_trust_judge(const struct unisec_trust *trust,
+			struct stack_st_X509 *certs, const char *path,
+			time_t now, struct unisec_ruling *ruling);
 
 #endif
