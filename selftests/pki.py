@@ -1,0 +1,269 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""unisec keygen and unisec ca, checked with the openssl command."""
+
+import functools
+import os
+import resource
+import ssl
+import time
+from pathlib import Path
+
+from lib import tap
+
+NSAP = "nsap:47000580ffe1000000f21a26d80020ea000ee001"
+DAY = 86400
+ISSUE = "ca issue --ca ca --tna 192.0.2.1 --out a.pem"
+
+
+def in_new_folder(test):
+    @functools.wraps(test)
+    def wrapped():
+        tap.defer(os.chdir, os.getcwd())
+        os.chdir(tap.tempdir())
+        test()
+    return wrapped
+
+
+def unisec(words, *more, **options):
+    return tap.run("unisec", *words.split(), *more, **options)
+
+
+def openssl(words):
+    return tap.run("openssl", *words.split()).stdout
+
+
+def tree():
+    return {path: path.is_file() and path.read_bytes()
+            for path in Path().rglob("*")}
+
+
+def refused(words, cause, *more, status=2, **options):
+    """The command fails, says why, and changes no file."""
+    before = tree()
+    tap.contains(unisec(words, *more, status=status, **options).stderr, cause)
+    tap.equal(tree(), before)
+
+
+def new_ca_and_key(options=""):
+    unisec(f"ca init {options} ca")
+    unisec("keygen --public a.pub a.key")
+
+
+def field(cert, option):
+    return openssl(f"x509 -in {cert} -noout -{option}").strip()
+
+
+def extension(cert, name):
+    return " ".join(field(cert, f"ext {name}").split(":", 1)[1].split())
+
+
+def assert_validity(cert, days):
+    for option, offset in ("startdate", -3600), ("enddate", days * DAY):
+        when = ssl.cert_time_to_seconds(field(cert, option).split("=")[1])
+        assert 0 <= time.time() + offset - when < 300, (option, when)
+
+
+def assert_certifies(key):
+    openssl("verify -x509_strict -check_ss_sig -CAfile ca/ca.pem a.pem")
+    tap.equal(field("a.pem", "pubkey"),
+              openssl(f"pkey -in {key} -pubout").strip())
+    os.remove("a.pem")
+
+
+def small_files():
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+
+@in_new_folder
+def test_each_type_of_key():
+    unisec("ca init ca")
+    for name, option, mark in (("default", "", "NIST CURVE: P-256"),
+                               ("p384", "--type p384", "NIST CURVE: P-384"),
+                               ("p521", "--type=P521", "NIST CURVE: P-521"),
+                               ("dsa", "--type dsa1024", "(1024 bit)")):
+        done = unisec(f"keygen {option} --public {name}.pub {name}", umask=0)
+        tap.equal("weak" in done.stderr, name == "dsa")
+        tap.equal(os.stat(name).st_mode & 0o777, 0o600)
+        tap.contains(openssl(f"pkey -in {name} -check -text -noout"), mark)
+        tap.equal(Path(f"{name}.pub").read_text(),
+                  openssl(f"pkey -in {name} -pubout"))
+        unisec(f"{ISSUE} --key {name}.pub")
+        assert_certifies(name)
+
+
+@in_new_folder
+def test_nothing_is_overwritten():
+    new_ca_and_key()
+    os.symlink("target", "link")
+    for words in ("keygen a.key", "keygen --public a.pub b.key", "keygen link",
+                  "keygen --public b.key b.key", "ca init ca",
+                  "ca issue --ca ca --tna ::1 --key a.key --out a.key"):
+        refused(words, "never overwritten", status=1)
+    os.remove("ca/ca.key")
+    refused("ca init ca", "ca/ca.pem: exists", status=1)
+
+
+@in_new_folder
+def test_a_failed_write_leaves_nothing():
+    refused("keygen a.key", "too large", status=1, preexec_fn=small_files)
+    refused("ca init ca", "too large", status=1, preexec_fn=small_files)
+    refused("keygen --public no/a.pub a.key", "no/a.pub: No such", status=1)
+    refused("ca init no/ca", "no/ca: No such", status=1)
+
+
+@in_new_folder
+def test_the_ca_certificate():
+    unisec("ca init ca", umask=0)
+    tap.equal(os.stat("ca/ca.key").st_mode & 0o777, 0o600)
+    openssl("verify -x509_strict -check_ss_sig -CAfile ca/ca.pem ca/ca.pem")
+    tap.equal(extension("ca/ca.pem", "basicConstraints"),
+              "critical CA:TRUE, pathlen:0")
+    tap.equal(extension("ca/ca.pem", "keyUsage"),
+              "critical Certificate Sign, CRL Sign")
+    assert_validity("ca/ca.pem", 3650)
+
+    unisec("ca init . --days 36500 --name", "Zürich, lab")
+    tap.equal(field("ca.pem", "subject -nameopt utf8,sep_semi_plus_space"),
+              "subject=CN=Zürich, lab")
+    assert_validity("ca.pem", 36500)
+
+
+@in_new_folder
+def test_the_tna_certificate():
+    new_ca_and_key()
+    done = unisec(f"{ISSUE} --key a.pub --tna 2001:DB8::A --tna {NSAP}")
+    tap.equal(done.stderr, "")
+    tap.equal(extension("a.pem", "subjectAltName"),
+              "IP Address:192.0.2.1, IP Address:2001:DB8:0:0:0:0:0:A, "
+              f"URI:{NSAP}")
+    tap.equal(extension("a.pem", "basicConstraints"), "critical CA:FALSE")
+    tap.equal(extension("a.pem", "keyUsage"), "critical Digital Signature")
+    ca_id = extension("ca/ca.pem", "subjectKeyIdentifier")
+    tap.equal(extension("a.pem", "authorityKeyIdentifier"), ca_id)
+    assert extension("a.pem", "subjectKeyIdentifier") != ca_id
+    assert_validity("a.pem", 365)
+    serial = field("a.pem", "serial")
+    tap.equal(len(serial), len("serial=") + 40)
+    assert_certifies("a.key")
+
+    unisec(f"{ISSUE} --key a.pub --days 2")
+    assert_validity("a.pem", 2)
+    assert field("a.pem", "serial") != serial
+
+
+@in_new_folder
+def test_a_certificate_ends_with_its_ca():
+    new_ca_and_key("--days 10")
+    tap.contains(unisec(f"{ISSUE} --key a.pub").stderr, "ends early")
+    tap.equal(field("a.pem", "enddate"), field("ca/ca.pem", "enddate"))
+
+
+@in_new_folder
+def test_each_form_of_key():
+    new_ca_and_key()
+    for form in "", "-outform DER", "-pubout -outform DER", "-text":
+        openssl(f"pkey -in a.key {form} -out given")
+        unisec(f"{ISSUE} --key given")
+        assert_certifies("a.key")
+
+
+@in_new_folder
+def test_a_request_gives_only_its_key():
+    new_ca_and_key()
+    for form in "PEM", "DER":
+        openssl(f"req -new -key a.key -subj /CN=x -outform {form} -out a.csr "
+                "-addext subjectAltName=IP:192.0.2.9 "
+                "-addext basicConstraints=CA:TRUE")
+        unisec(f"{ISSUE} --request a.csr")
+        tap.equal(extension("a.pem", "subjectAltName"), "IP Address:192.0.2.1")
+        tap.equal(extension("a.pem", "basicConstraints"), "critical CA:FALSE")
+        assert_certifies("a.key")
+    request = Path("a.csr").read_bytes()
+    Path("a.csr").write_bytes(request[:-1] + bytes([request[-1] ^ 1]))
+    refused(f"{ISSUE} --request a.csr", "signature does not verify")
+    refused(f"{ISSUE} --request a.pub", "holds no certificate request")
+
+
+@in_new_folder
+def test_unusable_keys():
+    new_ca_and_key()
+    openssl("genpkey -algorithm ed25519 -out ed.key")
+    refused(f"{ISSUE} --key ed.key", "ed.key: the key is ED25519")
+    openssl("pkey -in a.key -aes128 -passout pass:secret -out locked.key")
+    refused(f"{ISSUE} --key locked.key", "the key is encrypted")
+    refused(f"{ISSUE} --key ca/ca.pem", "holds no private or public key")
+
+
+@in_new_folder
+def test_a_ca_made_by_openssl():
+    os.mkdir("ca")
+    unisec("keygen a.key")
+    for kind in "rsa:2048", "ed25519":
+        openssl(f"req -x509 -newkey {kind} -noenc -subj /CN=ca -days 999 "
+                "-addext keyUsage=keyCertSign -keyout ca/ca.key -out ca/ca.pem")
+        unisec(f"{ISSUE} --key a.key")
+        assert_certifies("a.key")
+
+
+@in_new_folder
+def test_unusable_cas():
+    words = f"{ISSUE} --key a.key"
+    refused(words, "ca/ca.pem: No such file")
+    new_ca_and_key()
+    unisec(words)
+    os.rename("a.pem", "leaf.pem")
+    openssl("x509 -in ca/ca.pem -key ca/ca.key -days -1 -out old.pem")
+    os.rename("ca/ca.key", "ca.key")
+    refused(words, "ca/ca.key: No such file")
+    os.link("a.key", "ca/ca.key")
+    refused(words, "ca/ca.key is not the key of ca/ca.pem")
+    os.rename("leaf.pem", "ca/ca.pem")
+    refused(words, "not a CA's certificate")
+    os.rename("ca.key", "ca/ca.key")
+    os.rename("old.pem", "ca/ca.pem")
+    refused(words, "ca/ca.pem: expired on")
+
+
+@in_new_folder
+def test_wrong_arguments():
+    for words, cause in (
+            ("keygen", "expected one FILE"),
+            ("keygen a b", "expected one FILE"),
+            ("keygen --type rsa a", "p256, p384, p521, dsa1024"),
+            ("keygen a --type", "--type needs a value"),
+            ("keygen --force a", "unknown option --force"),
+            ("keygen -xy a", "unknown option -x"),
+            ("ca", "expected init or issue"),
+            ("ca revoke", "expected init or issue"),
+            ("ca init", "expects one DIR"),
+            ("ca init a b", "expects one DIR"),
+            ("ca init --tna ::1 a", "unknown option --tna"),
+            ("ca init --days 0 a", "is not 1 to 36500"),
+            ("ca init --days 36501 a", "is not 1 to 36500"),
+            ("ca init --days 1y a", "is not 1 to 36500"),
+            (f"ca init --name {'x' * 65} a", "1 to 64 characters"),
+            ("ca issue --ca ca --key k --out o", "needs --ca, --tna and --out"),
+            (ISSUE, "either --key or --request"),
+            (f"{ISSUE} --key k --request r", "either --key or --request"),
+            (f"{ISSUE} --key k --key l", "--key is given twice"),
+            (f"{ISSUE} --key k extra", 'unexpected argument "extra"'),
+            (f"{ISSUE} --tna 192.0.2.1", "192.0.2.1 is given twice"),
+            (f"{ISSUE} --tna host", '"host" is not an IPv4 address'),
+            (ISSUE + "".join(f" --tna ::{n}" for n in range(256)),
+             "more than 256 names")):
+        refused(words, cause)
+    refused("ca issue --tna ::1 --key k --out o --ca", "is empty", "")
+
+
+@in_new_folder
+def test_the_examples_in_the_help_work():
+    for words in "keygen --help", "ca --help":
+        example = unisec(words).stdout.split("Example:\n")[1]
+        tap.run("sh", "-ec", example)
+    openssl("verify -CAfile ca/ca.pem node.pem")
+    for words in "ca init --help", "ca issue -h":
+        tap.contains(unisec(words).stdout, "Example:")
+
+
+tap.main(globals())

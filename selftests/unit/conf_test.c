@@ -1,0 +1,436 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The configuration reader: values, defaults, spellings and mistakes. */
+#include <iconv.h>
+#include <sys/stat.h>
+
+#include "scratch.h"
+
+#define CLIENT "[node]\ntna = 192.0.2.1\n"
+#define KEYED CLIENT "key = k\ncertificate = c\nca = ca\n"
+#define NETWORK "[node]\nrole = network\n"
+#define PEER CLIENT "[peer 192.0.2.2]\n"
+
+#define POLICY(in, out, error, teardown, stypes, listed)                      \
+	((struct unisec_policy){ UNISEC_INCOMING_##in, UNISEC_OUTGOING_##out, \
+				 UNISEC_ON_ERROR_##error,                     \
+				 UNISEC_NETWORK_TEARDOWN_##teardown, stypes,  \
+				 listed })
+#define ALL (BIT(3) | BIT(9) | BIT(10) | BIT(11))
+
+static void assert_policy(struct unisec_policy got, struct unisec_policy want)
+{
+	assert_int_equal(got.incoming, want.incoming);
+	assert_int_equal(got.outgoing, want.outgoing);
+	assert_int_equal(got.on_error, want.on_error);
+	assert_int_equal(got.network_teardown, want.network_teardown);
+	assert_int_equal(got.stypes, want.stypes);
+	assert_int_equal(got.listed, want.listed);
+}
+
+static void assert_in_scratch(const char *path, const char *rest)
+{
+	assert_memory_equal(path, scratch, strlen(scratch));
+	assert_string_equal(path + strlen(scratch), rest);
+}
+
+static void assert_refused(const char *path, const char *start)
+{
+	assert_null(unisec_conf_read(path, &err));
+	if (strncmp(err.text, start, strlen(start)) != 0)
+		fail_msg("\"%s\" does not start \"%s\"", err.text, start);
+}
+
+/* Return: the line of the section that matches, or 0. */
+static unsigned int match(const struct unisec_conf *conf, const char *name)
+{
+	struct unisec_tna tna = tna_of(name);
+	const struct unisec_conf_peer *peer = unisec_conf_match(conf, &tna);
+
+	return peer ? peer->line : 0;
+}
+
+static void defaults_without_a_key(void **state)
+{
+	struct unisec_conf *conf = conf_of(PEER);
+
+	assert_int_equal(conf->role, UNISEC_ROLE_CLIENT);
+	assert_null(conf->key.path);
+	assert_null(conf->ca.path);
+	assert_int_equal(conf->interface_count, 0);
+	assert_policy(conf->unlisted,
+		      POLICY(REQUIRE, PLAIN, DISCARD, REFUSE, ALL, false));
+	assert_policy(conf->peers[0].policy,
+		      POLICY(REQUIRE, PLAIN, DISCARD, REFUSE, ALL, true));
+	unisec_conf_free(conf);
+}
+
+static void a_key_makes_signing_the_default(void **state)
+{
+	struct unisec_conf *conf = conf_of(KEYED "unlisted = verify\n");
+
+	assert_policy(conf->unlisted,
+		      POLICY(VERIFY, SIGN, DISCARD, REFUSE, ALL, false));
+	unisec_conf_free(conf);
+
+	conf = conf_of(KEYED "unlisted = allow\n[peer ::1]\n"
+			     "[peer ::2]\noutgoing = plain\n");
+	assert_policy(conf->unlisted,
+		      POLICY(ALLOW, PLAIN, DISCARD, REFUSE, ALL, false));
+	assert_policy(conf->peers[0].policy,
+		      POLICY(REQUIRE, SIGN, DISCARD, REFUSE, ALL, true));
+	assert_int_equal(conf->peers[1].policy.outgoing, UNISEC_OUTGOING_PLAIN);
+	unisec_conf_free(conf);
+}
+
+static void peers_inherit_from_a_later_node(void **state)
+{
+	struct unisec_conf *conf = conf_of(
+		"[peer ::1]\n"
+		"[peer ::2]\nincoming = block\noutgoing = sign\n"
+		"on-error = discard\nnetwork-teardown = refuse\ns-types = 3\n"
+		"[node]\ntna = ::3\non-error = log\nnetwork-teardown = accept\n"
+		"s-types = P256, 11 p384\n");
+
+	assert_policy(conf->unlisted,
+		      POLICY(REQUIRE, PLAIN, LOG, ACCEPT, 0xe00, false));
+	assert_policy(conf->peers[0].policy,
+		      POLICY(REQUIRE, PLAIN, LOG, ACCEPT, 0xe00, true));
+	assert_policy(conf->peers[1].policy,
+		      POLICY(BLOCK, SIGN, DISCARD, REFUSE, BIT(3), true));
+	unisec_conf_free(conf);
+}
+
+static void interfaces_inherit_signatures(void **state)
+{
+	struct unisec_conf *conf = conf_of(
+		"[interface eth0]\n[interface Eth0]\nsignatures = strip\n"
+		"[node]\nsignatures = allow\nrole = network\n"
+		"[interface fifteen-letters]");
+
+	assert_int_equal(conf->role, UNISEC_ROLE_NETWORK);
+	assert_int_equal(conf->interface_count, 3);
+	assert_string_equal(conf->interfaces[1].name, "Eth0");
+	assert_string_equal(conf->interfaces[2].name, "fifteen-letters");
+	assert_int_equal(conf->interfaces[0].signatures,
+			 UNISEC_SIGNATURES_ALLOW);
+	assert_int_equal(conf->interfaces[1].signatures,
+			 UNISEC_SIGNATURES_STRIP);
+	unisec_conf_free(conf);
+
+	conf = conf_of(NETWORK "[interface eth0]\n");
+	assert_int_equal(conf->signatures, UNISEC_SIGNATURES_STRIP);
+	assert_int_equal(conf->interfaces[0].signatures,
+			 UNISEC_SIGNATURES_STRIP);
+	unisec_conf_free(conf);
+}
+
+static void paths_start_at_the_folder(void **state)
+{
+	struct unisec_conf *conf;
+
+	assert_int_equal(mkdir("etc", 0700), 0);
+	put_text("etc/t.conf", "w",
+		 CLIENT "key = /k\ncertificate.7 = a#b;c\nca = 'my ; #ca'#\n"
+			"[peer ::1]\ncertificate.255 = x/y\ncertificate = z\n");
+	conf = must_read("etc/t.conf");
+	assert_in_scratch(conf->path, "/etc/t.conf");
+	assert_string_equal(conf->key.path, "/k");
+	assert_in_scratch(conf->cert.file.path, "/etc/a#b;c");
+	assert_int_equal(conf->cert.index, 7);
+	assert_in_scratch(conf->ca.path, "/etc/my ; #ca");
+	assert_int_equal(conf->ca.line, 5);
+	assert_int_equal(conf->peers[0].cert_count, 2);
+	assert_in_scratch(conf->peers[0].certs[0].file.path, "/etc/x/y");
+	assert_int_equal(conf->peers[0].certs[0].index, 255);
+	assert_int_equal(conf->peers[0].certs[1].index, 0);
+	unisec_conf_free(conf);
+}
+
+static void the_longest_prefix_wins(void **state)
+{
+	struct unisec_conf *conf = conf_of(
+		CLIENT "[peer 10.0.0.0/8]\n[peer 10.1.2.3]\n"
+		       "[peer 10.0.0.0/15]\n[peer ::/0]\n"
+		       "[peer 2001:DB8:0::/127]\n[peer " NSAP "]\n");
+
+	assert_int_equal(match(conf, "10.2.0.0"), 3);
+	assert_int_equal(match(conf, "10.1.2.3"), 4);
+	assert_int_equal(match(conf, "10.1.255.255"), 5);
+	assert_int_equal(match(conf, "11.0.0.0"), 0);
+	assert_int_equal(match(conf, "a01:203::"), 6);
+	assert_int_equal(match(conf, "2001:db8::1"), 7);
+	assert_int_equal(match(conf, "2001:db8::2"), 6);
+	assert_int_equal(match(conf, NSAP), 8);
+	assert_int_equal(match(conf,
+			       "nsap:47000580ffe1000000f21a26d80020ea000ee000"),
+			 0);
+	assert_null(unisec_conf_match(conf, &(struct unisec_tna){}));
+	assert_true(unisec_conf_is_prefix(&conf->peers[0]));
+	assert_false(unisec_conf_is_prefix(&conf->peers[1]));
+	unisec_conf_free(conf);
+}
+
+static const char untidy[] = "\xef\xbb\xbf; comment\r\n"
+			     "  [ NODE ]  # comment\r\n"
+			     "\tTNA=2001:0DB8:0:0::A ; comment\r"
+			     "      tna =\xc2\xa0\"192.0.2.1\"\t# comment\n"
+			     "Ca = caf\xc3\xa9.pem\n"
+			     "\n"
+			     "\xef\xbb\xbf[Peer\t\"" NSAP "/160\"];\n"
+			     "   CERTIFICATE.1 = 'b.pem'\n"
+			     "         Incoming = VERIFY";
+
+static void assert_untidy_values(void)
+{
+	struct unisec_conf *conf = must_read("t.conf");
+
+	assert_int_equal(conf->name_count, 2);
+	assert_string_equal(unisec_name(&conf->names[0]), "2001:db8::a");
+	assert_string_equal(unisec_name(&conf->names[1]), "192.0.2.1");
+	assert_in_scratch(conf->ca.path, "/caf\xc3\xa9.pem");
+	assert_int_equal(match(conf, NSAP), 7);
+	assert_in_scratch(conf->peers[0].certs[0].file.path, "/b.pem");
+	assert_int_equal(conf->peers[0].certs[0].index, 1);
+	assert_int_equal(conf->peers[0].policy.incoming,
+			 UNISEC_INCOMING_VERIFY);
+	unisec_conf_free(conf);
+}
+
+static void put_encoded(const char *text, const char *encoding)
+{
+	iconv_t converter = iconv_open(encoding, "UTF-8");
+	char buf[4 * sizeof(untidy)], *in = (char *)text, *out = buf;
+	size_t left = strlen(text), room = sizeof(buf);
+
+	assert_int_equal(iconv(converter, &in, &left, &out, &room), 0);
+	iconv_close(converter);
+	put_bytes("t.conf", "w", buf, out - buf);
+}
+
+static void untidy_text_in_each_encoding(void **state)
+{
+	static const char *const encodings[] = {
+		"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE",
+	};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(encodings); i++) {
+		put_encoded(untidy, encodings[i]);
+		assert_untidy_values();
+		/* Without the byte-order mark. */
+		put_encoded(untidy + 3, encodings[i]);
+		assert_untidy_values();
+	}
+}
+
+static void long_lines_stay_whole(void **state)
+{
+	FILE *file = open_file("t.conf", "w");
+	struct unisec_conf *conf;
+
+	fprintf(file, CLIENT "# %0*d\nca = /%0*d ; %0*d\n", 99999, 0, 3000, 7,
+		9999, 0);
+	fprintf(file, "unlisted%*s=%*sblock\n", 500, "", 500, "");
+	fclose(file);
+	conf = must_read("t.conf");
+	assert_int_equal(strlen(conf->ca.path), 3001);
+	assert_int_equal(conf->ca.path[3000], '7');
+	assert_int_equal(conf->ca.line, 4);
+	assert_int_equal(conf->unlisted.incoming, UNISEC_INCOMING_BLOCK);
+	unisec_conf_free(conf);
+
+	file = open_file("t.conf", "w");
+	fprintf(file, CLIENT "ca = %0*d\n", PATH_MAX, 0);
+	fclose(file);
+	assert_refused("t.conf", "t.conf:3: ca: the path is longer than");
+}
+
+static const struct mistake {
+	const char *text;
+	const char *message;
+} mistakes[] = {
+	{ "", "1: there is no [node]" },
+	{ "\n[node]\n", "2: a client needs at least one tna" },
+	{ "role = client\n", "1: \"role\" comes before any section" },
+	{ "[node\n", "1: the closing ] is missing" },
+	{ "[node] tna = ::1\n", "1: text after the closing ]" },
+	{ "[nodes]\n",
+	  "1: unknown section \"nodes\"; the sections are [node]" },
+	{ "[node a]\n", "1: [node] takes no name" },
+	{ CLIENT "[NODE]\n", "3: this section repeats line 1" },
+	{ CLIENT "  192.0.2.2\n", "3: expected KEY = VALUE or [SECTION]" },
+	{ CLIENT "ca = \"a\n", "3: the closing quote is missing" },
+	{ CLIENT "ca = \"a\" b\n", "3: text after the closing quote" },
+	{ CLIENT "ca = # none\n", "3: ca: the value is missing" },
+	{ CLIENT "ca = a\nCA = a\n", "4: CA: already set on line 3" },
+	{ CLIENT "incoming = allow\n",
+	  "3: unknown key \"incoming\"; this section takes role, tna, key," },
+	{ PEER "tna = ::1\n",
+	  "4: unknown key \"tna\"; this section takes certificate, certificate.N," },
+	{ CLIENT "role = server\n",
+	  "3: role: \"server\" is not one of client, network" },
+	{ CLIENT "unlisted = allowed\n",
+	  "3: unlisted: \"allowed\" is not one of allow, verify, require, block" },
+	{ CLIENT "tna = 192.0.2\n", "3: tna: \"192.0.2\" is not an IPv4" },
+	{ CLIENT "tna = ::a\ntna = 0::A\n", "4: tna: ::a is already listed" },
+	{ CLIENT "s-types = p256 4\n",
+	  "3: s-types: \"4\" is not one of dsa1024 (3), p256 (9), p384 (10), p521 (11)" },
+	{ CLIENT "s-types = ,\n", "3: s-types: \"\" is not one of" },
+	{ CLIENT "key = k\n", "3: key needs a certificate" },
+	{ CLIENT "certificate = c\n", "3: the node's certificate needs a key" },
+	{ CLIENT "key = k\ncertificate = c\n", "4: a certificate needs a ca" },
+	{ KEYED "certificate.1 = d\n",
+	  "6: certificate.1: the node has one certificate, set on line 4" },
+	{ CLIENT "signatures = allow\n",
+	  "3: signatures has no effect with role = client" },
+	{ "[interface a]\nsignatures = strip\n" CLIENT,
+	  "2: signatures has no effect with role = client" },
+	{ NETWORK "signatures = keep\n",
+	  "3: signatures: \"keep\" is not one of strip, allow" },
+	{ NETWORK "unlisted = block\n",
+	  "3: unlisted has no effect with role = network" },
+	{ NETWORK "ca = a\n", "3: ca has no effect with role = network" },
+	{ "[peer ::1]\n" NETWORK,
+	  "1: [peer] has no effect with role = network" },
+	{ "[interface]\n", "1: expected [interface NAME]" },
+	{ "[interface sixteen--letters]\n",
+	  "1: \"sixteen--letters\" is not an interface name" },
+	{ "[interface a b]\n", "1: \"a b\" is not an interface name" },
+	{ "[interface a]\n[INTERFACE 'a']\n",
+	  "2: this section repeats line 1" },
+	{ "[interface a]\nca = b\n",
+	  "2: unknown key \"ca\"; this section takes signatures" },
+	{ "[peer]\n", "1: expected [peer NAME]" },
+	{ "[peer " NSAP "0]\n", "1: \"" NSAP "0\" is not an IPv4" },
+	{ "[peer 10.0.0.0/33]\n", "1: prefix length \"33\" is not 0 to 32" },
+	{ "[peer ::/]\n", "1: prefix length \"\" is not 0 to 128" },
+	{ "[peer 10.1.0.0/15]\n",
+	  "1: 10.1.0.0/15 has host bits set; its prefix is 10.0.0.0/15" },
+	{ PEER "[peer ::1]\n[peer 192.0.2.2/32]\n",
+	  "5: this section repeats line 3" },
+	{ CLIENT "[peer ::A]\n[peer 0:0::0a]\n",
+	  "4: this section repeats line 3" },
+	{ PEER "certificate = a\n", "4: a certificate needs a ca" },
+	{ PEER "certificate = a\ncertificate.0 = b\n",
+	  "5: certificate.0: index 0 is already set on line 4" },
+	{ PEER "certificate.256 = a\n",
+	  "4: certificate.256: the index is not 0 to 255" },
+	{ PEER "certificate.1x = a\n", "4: certificate.1x: the index is not" },
+	{ PEER "outgoing = signed\n",
+	  "4: outgoing: \"signed\" is not one of plain, sign" },
+	{ PEER "on-error = drop\n",
+	  "4: on-error: \"drop\" is not one of discard, generic, specific, log" },
+	{ PEER "network-teardown = yes\n",
+	  "4: network-teardown: \"yes\" is not one of refuse, accept" },
+};
+
+static void each_mistake_is_named(void **state)
+{
+	char want[256];
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(mistakes); i++) {
+		put_text("t.conf", "w", mistakes[i].text);
+		snprintf(want, sizeof(want), "t.conf:%s", mistakes[i].message);
+		assert_refused("t.conf", want);
+	}
+}
+
+static void put_numbered(const char *before, const char *after, int count)
+{
+	FILE *file = open_file("t.conf", "w");
+	int i;
+
+	fputs(CLIENT, file);
+	for (i = 0; i < count; i++)
+		fprintf(file, "%s%x%s\n", before, i, after);
+	fclose(file);
+}
+
+static void names_and_interfaces_have_limits(void **state)
+{
+	put_numbered("tna = ::", "", UNISEC_NAMES_MAX - 1);
+	unisec_conf_free(must_read("t.conf"));
+	put_text("t.conf", "a", "tna = 1::\n");
+	assert_refused("t.conf", "t.conf:258: tna: more than 256 names");
+
+	put_numbered("[interface e", "]", UNISEC_INTERFACES_MAX);
+	unisec_conf_free(must_read("t.conf"));
+	put_text("t.conf", "a", "[interface x]\n");
+	assert_refused("t.conf", "t.conf:259: more than 256 interfaces");
+}
+
+static void the_most_peers_are_all_found(void **state)
+{
+	struct unisec_conf *conf;
+	char name[16];
+	int i;
+
+	put_numbered("[peer ::", "]", UNISEC_RULES_MAX);
+	conf = must_read("t.conf");
+	for (i = 0; i < UNISEC_RULES_MAX; i++) {
+		snprintf(name, sizeof(name), "::%x", i);
+		assert_int_equal(match(conf, name), i + 3);
+	}
+	unisec_conf_free(conf);
+	put_text("t.conf", "a", "[peer 1::]\n");
+	assert_refused("t.conf", "t.conf:65539: more than 65536 peers");
+}
+
+static void only_text_files_are_read(void **state)
+{
+	assert_refused("none", "none: No such file");
+	assert_refused(".", ".: a directory");
+	assert_refused("/dev/null", "/dev/null: not a regular file or a pipe");
+
+	put_bytes("t.conf", "w", CLIENT "\0x", sizeof(CLIENT) + 1);
+	assert_refused("t.conf", "t.conf:3: a NUL byte");
+	assert_int_equal(truncate("t.conf", (64 << 20) + 1), 0);
+	assert_refused("t.conf", "t.conf: larger than 64 MiB");
+
+	put_encoded(CLIENT, "UTF-16LE");
+	put_text("t.conf", "a", "#");
+	assert_refused("t.conf", "t.conf:3: not valid UTF-16LE");
+}
+
+static void pipes_are_read_but_not_forever(void **state)
+{
+	struct unisec_conf *conf;
+	char path[32];
+	int ends[2];
+
+	assert_int_equal(pipe(ends), 0);
+	assert_int_equal(write(ends[1], KEYED, strlen(KEYED)), strlen(KEYED));
+	close(ends[1]);
+	snprintf(path, sizeof(path), "/proc/self/fd/%d", ends[0]);
+	conf = must_read(path);
+	close(ends[0]);
+	assert_in_scratch(conf->key.path, "/k");
+	unisec_conf_free(conf);
+
+	assert_int_equal(mkfifo("fifo", 0600), 0);
+	assert_refused("fifo", "fifo: nothing came from the pipe");
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(defaults_without_a_key),
+		cmocka_unit_test(a_key_makes_signing_the_default),
+		cmocka_unit_test(peers_inherit_from_a_later_node),
+		cmocka_unit_test(interfaces_inherit_signatures),
+		cmocka_unit_test(paths_start_at_the_folder),
+		cmocka_unit_test(the_longest_prefix_wins),
+		cmocka_unit_test(untidy_text_in_each_encoding),
+		cmocka_unit_test(long_lines_stay_whole),
+		cmocka_unit_test(each_mistake_is_named),
+		cmocka_unit_test(names_and_interfaces_have_limits),
+		cmocka_unit_test(the_most_peers_are_all_found),
+		cmocka_unit_test(only_text_files_are_read),
+		cmocka_unit_test(pipes_are_read_but_not_forever),
+	};
+
+	cmocka_set_message_output(CM_OUTPUT_TAP);
+	return cmocka_run_group_tests_name("conf", tests, enter_scratch,
+					   leave_scratch);
+}
