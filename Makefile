@@ -55,6 +55,9 @@ module:
 deps:
 	@scripts/install-deps
 
+lint:
+	@BUILD='$(BUILD)' scripts/lint
+
 clean:
 	$(RM) -r $(BUILD)
 
