@@ -106,6 +106,28 @@ static void dsa_keys_are_p_q_g_y(void **state)
 	}
 }
 
+/* OpenSSL generates none so weak, and only the sizes matter. */
+static EVP_PKEY *short_dsa_key(void)
+{
+	EVP_PKEY_CTX *ctx = EVP_PKEY_CTX_new_from_name(NULL, "DSA", NULL);
+	EVP_PKEY *key = NULL;
+	u8 ones[64];
+	OSSL_PARAM params[] = {
+		OSSL_PARAM_BN("p", ones, 64),
+		OSSL_PARAM_BN("q", ones, 20),
+		OSSL_PARAM_BN("g", ones, 1),
+		OSSL_PARAM_BN("pub", ones, 1),
+		OSSL_PARAM_END,
+	};
+
+	memset(ones, 0xff, sizeof(ones));
+	EVP_PKEY_fromdata_init(ctx);
+	EVP_PKEY_fromdata(ctx, &key, EVP_PKEY_PUBLIC_KEY, params);
+	EVP_PKEY_CTX_free(ctx);
+	assert_non_null(key);
+	return key;
+}
+
 static void other_keys_are_invalid(void **state)
 {
 	mint_b(.issuer = ca, .key = ec_key("secp256k1"));
@@ -116,6 +138,8 @@ static void other_keys_are_invalid(void **state)
 	assert_invalid(NOW, "160-bit q", S64_MAX);
 	mint_b(.issuer = ca, .key = dsa_key(2048, 160));
 	assert_invalid(NOW, "the key is DSA of 2048 bits", S64_MAX);
+	mint_b(.issuer = ca, .key = short_dsa_key());
+	assert_invalid(NOW, "the key is DSA of 512 bits", S64_MAX);
 }
 
 static void key_usage_must_allow_signing(void **state)
@@ -203,13 +227,13 @@ static void names_come_from_the_alternative_name(void **state)
 {
 	static const char *const others[] = { "192.0.2.3",
 					      "c000:202::", "32.1.13.184",
-					      NSAP };
+					      "97.98.99.100", NSAP };
 	size_t i;
 
 	mint("b.pem", .issuer = ca, .common_name = "192.0.2.3",
 	     .until = NOW + 1,
-	     .names = "DNS:192.0.2.3,IP:" B ",IP:2001:db8::b,URI:" NSAP
-		      "0,DNS:" NSAP);
+	     .names = "DNS:abcd,URI:nsap:47,DNS:192.0.2.3,IP:" B
+		      ",IP:2001:db8::b,URI:" NSAP "0,DNS:" NSAP);
 	assert_int_equal(rule_any(B), UNISEC_ERROR_NONE);
 	assert_int_equal(rule_any("2001:db8::b"), UNISEC_ERROR_NONE);
 	for (i = 0; i < ARRAY_SIZE(others); i++) {
