@@ -143,6 +143,28 @@ static void ranges_of_r_and_s(void **state)
 	EC_GROUP_free(group.curve);
 }
 
+/* No signature that one could find comes so close to matching. */
+static void every_bit_of_r_counts(void **state)
+{
+	struct group group = group_of(*state);
+	size_t half = group.suite->signature_len / 2;
+	u8 bytes[UNISEC_SIGNATURE_MAX / 2];
+	struct unisec_dss dss = {};
+	u64 v[UNISEC_DSS_LIMBS] = {};
+	struct unisec_mod order;
+	int bit;
+
+	put_number(bytes, half, group.order);
+	assert_true(unisec_mod_init(&order, bytes, half));
+	for (bit = 0; bit < BN_num_bits(group.order); bit++) {
+		dss.r[bit / 64] = BIT(bit % 64);
+		assert_false(unisec_dss_matches(&dss, &order, v, order.limbs));
+		dss.r[bit / 64] = 0;
+	}
+	assert_true(unisec_dss_matches(&dss, &order, v, order.limbs));
+	EC_GROUP_free(group.curve);
+}
+
 /* Work back from the exponents to a digest and signature that lead to them. */
 static void check_exponents(const struct oracle *key, const struct group *group,
 			    const BIGNUM *x, const BIGNUM *u1, const BIGNUM *u2)
@@ -198,11 +220,15 @@ static void edge_exponents(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		suite_tests(random_signatures), suite_tests(edge_digests),
-		suite_tests(edge_values_of_s),	suite_tests(ranges_of_r_and_s),
-		suite_tests(edge_exponents),
+		number_test(random_signatures, "", NULL),
+		number_test(edge_digests, "", NULL),
+		number_test(edge_values_of_s, "", NULL),
+		number_test(ranges_of_r_and_s, "", NULL),
+		number_test(every_bit_of_r_counts, "", NULL),
+		number_test(edge_exponents, "", NULL),
 	};
 
 	cmocka_set_message_output(CM_OUTPUT_TAP);
-	return cmocka_run_group_tests_name("dss", tests, NULL, NULL);
+	return run_for_suites("dss", tests, ARRAY_SIZE(tests),
+			      UNISEC_STYPE_DSA1024);
 }

@@ -57,14 +57,13 @@ struct vector {
 	u8 signature[UNISEC_SIGNATURE_MAX];
 };
 
+static const char *data_root;
+
 static const char *data_path(const char *name)
 {
-	const char *root = getenv("UNISEC_TESTDATA");
 	static char path[PATH_MAX];
 
-	if (!root || !*root)
-		skip();
-	snprintf(path, sizeof(path), "%s/vectors/%s", root, name);
+	snprintf(path, sizeof(path), "%s/vectors/%s", data_root, name);
 	return path;
 }
 
@@ -238,6 +237,12 @@ int main(void)
 		number_test(rfc6979, " p521", &p521),
 	};
 
+	/* cmocka would print each skip as "not ok". */
+	data_root = getenv("UNISEC_TESTDATA");
+	if (!data_root || !*data_root) {
+		puts("1..0 # SKIP UNISEC_TESTDATA is not set");
+		return 0;
+	}
 	cmocka_set_message_output(CM_OUTPUT_TAP);
 	return cmocka_run_group_tests_name("dss_vectors", tests, NULL, NULL);
 }

@@ -121,6 +121,51 @@ static void sum_at_infinity(void **state)
 	EC_GROUP_free(group.curve);
 }
 
+/* The x of another point with the same y, or NULL if there is none. */
+static BIGNUM *level_with(const struct group *group, const BIGNUM *x)
+{
+	const BIGNUM *square = rem(sub(num(12), mul(num(3), mul(x, x))),
+				   group->p);
+	const BIGNUM *root = BN_mod_sqrt(num(0), square, group->p, scratch);
+
+	return root ? divide(sub(root, x), num(2), group->p) : NULL;
+}
+
+static void load_point(struct unisec_ecdsa *key, const struct group *group,
+		       const BIGNUM *x, const BIGNUM *y)
+{
+	size_t half = group->suite->pubkey_len / 2;
+	u8 material[UNISEC_PUBKEY_MAX];
+
+	put_number(put_number(material, half, x), half, y);
+	assert_false(unisec_ecdsa_init(key, group->suite, material, false));
+}
+
+/* Equal y alone is no doubling. The sum is (-x1 - x2, -y). */
+static void level_chord(void **state)
+{
+	struct group group = group_of(*state);
+	struct unisec_ecdsa a = {}, b = {}, want = {};
+	BIGNUM *x1 = num(0), *y = num(0), *x2;
+	u64 got[2 * UNISEC_POINT_LIMBS];
+	struct unisec_point sum = {};
+
+	do {
+		EC_POINT_free(point_from(&group, random_below(group.p), x1, y));
+		x2 = level_with(&group, x1);
+	} while (!x2);
+	load_point(&a, &group, x1, y);
+	load_point(&b, &group, x2, y);
+	load_point(&want, &group, rem(sub(num(0), add(x1, x2)), group.p),
+		   sub(group.p, y));
+
+	unisec_point_add(&a.p, &sum, a.q);
+	unisec_point_add(&a.p, &sum, b.q);
+	assert_true(unisec_point_to_affine(&a.p, got, &sum, 1));
+	assert_memory_equal(got, want.q, 2 * a.p.limbs * sizeof(u64));
+	EC_GROUP_free(group.curve);
+}
+
 static void load_generator(struct unisec_ecdsa *key,
 			   const struct unisec_suite *suite, bool tables)
 {
@@ -160,14 +205,16 @@ static void table_bytes(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		curve_tests(points_off_the_curve),
-		curve_tests(unreduced_coordinates),
-		curve_tests(sums_at_the_edges),
-		curve_tests(sum_at_infinity),
-		curve_tests(infinity_has_no_coordinates),
-		curve_tests(table_bytes),
+		number_test(points_off_the_curve, "", NULL),
+		number_test(unreduced_coordinates, "", NULL),
+		number_test(sums_at_the_edges, "", NULL),
+		number_test(sum_at_infinity, "", NULL),
+		number_test(level_chord, "", NULL),
+		number_test(infinity_has_no_coordinates, "", NULL),
+		number_test(table_bytes, "", NULL),
 	};
 
 	cmocka_set_message_output(CM_OUTPUT_TAP);
-	return cmocka_run_group_tests_name("ecdsa", tests, NULL, NULL);
+	return run_for_suites("ecdsa", tests, ARRAY_SIZE(tests),
+			      UNISEC_STYPE_P256);
 }

@@ -10,14 +10,34 @@
 #include <openssl/evp.h>
 #include <openssl/param_build.h>
 
-/* Run a test for each curve or each suite, with the suite as its state. */
-#define curve_tests(function)                                      \
-	number_test(function, " p256", &unisec_suites[1]),         \
-		number_test(function, " p384", &unisec_suites[2]), \
-		number_test(function, " p521", &unisec_suites[3])
-#define suite_tests(function)                                 \
-	number_test(function, " dsa1024", &unisec_suites[0]), \
-		curve_tests(function)
+#define SUITE_TESTS_MAX 64
+
+/* Run each test for each suite from S-Type @first up, which is its state. */
+static inline int run_for_suites(const char *name,
+				 const struct CMUnitTest *tests, size_t count,
+				 u8 first)
+{
+	struct CMUnitTest all[SUITE_TESTS_MAX];
+	char names[SUITE_TESTS_MAX][64];
+	size_t i, n = 0;
+
+	if (count * UNISEC_SUITE_COUNT > SUITE_TESTS_MAX)
+		abort();
+	for (i = 0; i < count * UNISEC_SUITE_COUNT; i++) {
+		const struct unisec_suite *suite =
+			&unisec_suites[i % UNISEC_SUITE_COUNT];
+
+		if (suite->stype < first)
+			continue;
+		all[n] = tests[i / UNISEC_SUITE_COUNT];
+		snprintf(names[n], sizeof(names[n]), "%s %s", all[n].name,
+			 suite->name);
+		all[n].name = names[n];
+		all[n].initial_state = (void *)suite;
+		n++;
+	}
+	return _cmocka_run_group_tests(name, all, n, NULL, NULL);
+}
 
 /**
  * struct oracle - a key under test
