@@ -7,10 +7,13 @@
 #define UNISEC_BASE_H
 
 #ifdef __KERNEL__
+#include <crypto/hash.h>
 #include <linux/bitmap.h>
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/list.h>
+#include <linux/math64.h>
+#include <linux/mutex.h>
 #include <linux/random.h>
 #include <linux/sched.h>
 #include <linux/siphash.h>

@@ -85,6 +85,12 @@ static inline u8 unisec_object_ctype(const u8 *obj)
 	return obj[3];
 }
 
+/* Whether an object has the class and C-Type in the two bytes at @pair. */
+static inline bool unisec_object_is(const u8 *obj, const u8 *pair)
+{
+	return obj[2] == pair[0] && obj[3] == pair[1];
+}
+
 static inline const u8 *unisec_object_body(const u8 *obj)
 {
 	return obj + RSVP_OBJECT_HEADER_LEN;

@@ -26,6 +26,15 @@ int unisec_tna_set(struct unisec_tna *tna, u8 type, const u8 *value, size_t len)
 	return 0;
 }
 
+int unisec_tna_set_any(struct unisec_tna *tna, const u8 *value, size_t len)
+{
+	u8 type = UNISEC_TNA_NSAP;
+
+	while (type && unisec_tna_len(type) != len)
+		type--;
+	return unisec_tna_set(tna, type, value, len);
+}
+
 /* A TNA subobject has an object's header, with type and sub-type in it. */
 static int parse_name(struct unisec_tna *tna, const u8 *sub)
 {

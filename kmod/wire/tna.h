@@ -38,6 +38,9 @@ unsigned int unisec_tna_len(u8 type);
 int unisec_tna_set(struct unisec_tna *tna, u8 type, const u8 *value,
 		   size_t len);
 
+/* Likewise, for the type that has this length. */
+int unisec_tna_set_any(struct unisec_tna *tna, const u8 *value, size_t len);
+
 /**
  * unisec_tna_parse_uni() - read both names from a GENERALIZED_UNI object
  * @obj: the object, with a checked length

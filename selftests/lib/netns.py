@@ -112,14 +112,14 @@ def mac_of(address):
 
 def link(one, two):
     """Join two (namespace, interface, "address/bits") ends with a veth."""
-    one[0].ip(f"link add {one[1]} type veth peer name {two[1]} "
+    one[0].ip(f"link add name {one[1]} type veth peer name {two[1]} "
               f"netns {two[0].path}")
     for (ns, name, address), far in ((one, two[2]), (two, one[2])):
-        ns.ip(f"link set {name} address {mac_of(address).hex(':')} up",
+        ns.ip(f"link set dev {name} address {mac_of(address).hex(':')} up",
               f"address add {address} dev {name}",
               f"neighbour add {far.split('/')[0]} dev {name} "
               f"lladdr {mac_of(far).hex(':')}")
     for ns, name, _ in (one, two):
         tap.wait_for(lambda: "state UP" in
-                     ns.run("ip", "link", "show", name).stdout,
+                     ns.run("ip", "link", "show", "dev", name).stdout,
                      f"{name} to come up")

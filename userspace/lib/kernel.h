@@ -14,7 +14,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/random.h>
+
+#include "lib/list.h"
 
 typedef __u8 u8;
 typedef __u16 u16;
@@ -114,5 +115,16 @@ typedef int spinlock_t;
 #define spin_lock_bh(lock) ((void)(lock))
 #define spin_unlock_bh(lock) ((void)(lock))
 #define lockdep_assert_held(lock) ((void)(lock))
+#define DEFINE_MUTEX(name) int name
+#define mutex_lock(lock) ((void)(lock))
+#define mutex_unlock(lock) ((void)(lock))
+
+typedef struct {
+	u8 key[16];
+} siphash_key_t;
+
+/* These end the program if OpenSSL fails them. */
+u64 siphash(const void *data, size_t len, const siphash_key_t *key);
+void get_random_bytes(void *buf, size_t len);
 
 #endif

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A message against what its subobject states. Both checks need a well-formed
+ * subobject, a block that could be formed, and at most UNISEC_OBJECTS_MAX
+ * objects.
+ */
+#ifndef UNISEC_CHECK_CONTENT_H
+#define UNISEC_CHECK_CONTENT_H
+
+#include "check/verdict.h"
+
+/* Step 6: everything that must be signed is. */
+enum unisec_outcome unisec_content_covered(const struct unisec_message *msg,
+					   struct unisec_verdict *verdict);
+
+/* Step 7: the type, the Originals and the lists of absent objects hold. */
+enum unisec_outcome unisec_content_intact(const struct unisec_message *msg,
+					  struct unisec_verdict *verdict);
+
+#endif

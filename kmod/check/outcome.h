@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Everything that can become of a message. Each outcome is a counter. */
+#ifndef UNISEC_CHECK_OUTCOME_H
+#define UNISEC_CHECK_OUTCOME_H
+
+#include "base.h"
+#include "uapi/unisec.h"
+
+/* clang-format off */
+
+/* The identifier, the counter's name, its kind, the IA's error, the meaning. */
+#define UNISEC_OUTCOMES(X)						\
+X(VERIFIED, "verified", PASS, NONE,					\
+  "A new signature verified, and the message is what was signed.")	\
+X(REFRESHED, "refreshed", PASS, NONE,					\
+  "The message repeats the last accepted signature on its connection.")	\
+X(UNCHECKED, "unchecked", PASS, NONE,					\
+  "Policy lets the message in without a signature.")			\
+X(HOP_ONLY, "hop-only", PASS, NONE,					\
+  "This type of message has no end-to-end meaning.")			\
+X(TRANSIT, "transit", PASS, NONE,					\
+  "A network node passed a well-formed message.")			\
+X(NETWORK_ERROR, "network-error", PASS, NONE,				\
+  "An unsigned error was delivered, as no signed reply came in time.")	\
+X(NETWORK_TEARDOWN, "network-teardown", PASS, NONE,			\
+  "An unsigned teardown was delivered, as policy allows.")		\
+X(TOLERATED, "tolerated", PASS, NONE,					\
+  "The message failed a check and was delivered, as on-error is log.")	\
+X(SIGNED, "signed", PASS, NONE,						\
+  "The message left with a new signature.")				\
+X(REUSED, "signature-reused", PASS, NONE,				\
+  "An unchanged message left with its stored signature.")		\
+X(SENT_PLAIN, "sent-plain", PASS, NONE,					\
+  "The message left unsigned, because of its type or of policy.")	\
+X(BAD_CHECKSUM, "bad-checksum", DROP, UNSPECIFIED_ERROR,		\
+  "The RSVP checksum is wrong.")					\
+X(MALFORMED, "malformed", DROP, UNSPECIFIED_ERROR,			\
+  "The message is not well-formed RSVP.")				\
+X(BAD_FRAGMENT, "bad-fragment", DROP, UNSPECIFIED_ERROR,		\
+  "An IP fragment could not be reassembled.")				\
+X(OVER_LIMIT, "over-limit", DROP, UNSPECIFIED_ERROR,			\
+  "The message is past a limit on size or number.")			\
+X(IPV6, "over-ipv6", DROP, UNSPECIFIED_ERROR,				\
+  "RSVP over IPv6 cannot be checked, so it is refused.")		\
+X(BAD_SUBOBJECT, "bad-subobject", DROP, UNSPECIFIED_ERROR,		\
+  "The security subobject is malformed.")				\
+X(INTEGRITY, "breaks-integrity", DROP, UNSPECIFIED_ERROR,		\
+  "Adding or stripping the subobject would break an INTEGRITY digest.")	\
+X(BLOCKED, "blocked", DROP, UNAUTHORIZED_SIGNER,			\
+  "Policy blocks this peer.")						\
+X(UNSIGNED, "unsigned", DROP, SECURITY_REQUIRED,			\
+  "Policy requires a signature, and there is none.")			\
+X(UNSIGNED_TEARDOWN, "unsigned-teardown", DROP, SECURITY_REQUIRED,	\
+  "The teardown is unsigned, and network-teardown is refuse.")		\
+X(ERROR_OVERRULED, "error-overruled", DROP, SECURITY_REQUIRED,		\
+  "The error is unsigned, and a signed reply came while it waited.")	\
+X(STYPE_REFUSED, "s-type-refused", DROP, UNAUTHORIZED_SIGNER,		\
+  "Policy does not accept this signature method.")			\
+X(UNKNOWN_SIGNER, "unknown-signer", DROP, NO_KEY,			\
+  "The message belongs to no known call, so its signer is unknown.")	\
+X(NO_KEY, "no-key", DROP, NO_KEY,					\
+  "The certificate that the message points to is not installed.")	\
+X(INVALID_CERT, "invalid-certificate", DROP, INVALID_CERT,		\
+  "The signer's certificate is not valid.")				\
+X(WRONG_NAME, "wrong-name", DROP, UNAUTHORIZED_SIGNER,			\
+  "The certificate does not carry the peer's name.")			\
+X(BAD_SIGNATURE, "bad-signature", DROP, INVALID_SIGNATURE,		\
+  "The signature does not match the message.")				\
+X(NOT_COVERED, "not-covered", DROP, SECURITY_REQUIRED,			\
+  "The signature leaves out something that must be signed.")		\
+X(CONTENT_CHANGED, "content-changed", DROP, CONTENT_ERROR,		\
+  "The message differs from what its signer stated.")			\
+X(WRONG_DESTINATION, "wrong-destination", DROP, CONTENT_ERROR,		\
+  "The Path was signed for a name that is not ours.")			\
+X(CALL_MISMATCH, "call-mismatch", DROP, CONTENT_ERROR,			\
+  "The SESSION, CALL_ID and names do not point to one call.")		\
+X(REPLAYED, "replayed", DROP, CONTENT_ERROR,				\
+  "The timestamp is no later than the signer's last one.")		\
+X(UNSIGNABLE, "unsignable", DROP, NONE,					\
+  "Policy wants the outgoing message signed, and it cannot be.")	\
+X(TABLE_FULL, "table-full", DROP, UNSPECIFIED_ERROR,			\
+  "There is no room for another connection or peer.")			\
+X(NO_MEMORY, "no-memory", DROP, UNSPECIFIED_ERROR,			\
+  "Memory, or another kernel service, was not available.")		\
+X(NO_AGENT, "no-agent", DROP, NONE,					\
+  "The message needs a decision or a signature, and no agent runs.")	\
+X(QUEUE_FULL, "queue-full", DROP, NONE,					\
+  "The message had to wait, and there was no room to hold it.")		\
+X(AGENT_TIMEOUT, "agent-timeout", DROP, NONE,				\
+  "The agent did not answer in time.")					\
+X(AGENT_REFUSED, "agent-refused", DROP, NONE,				\
+  "The agent could not sign the message.")				\
+X(BRIDGED, "bridged", DROP, NONE,					\
+  "The message had to wait, which it cannot do in br_netfilter.")	\
+X(FLUSHED, "flushed", DROP, NONE,					\
+  "The message was waiting when its interface or hook went away.")	\
+X(HELD_POLICY, "held-for-policy", HOLD, NONE,				\
+  "The message waited for the agent to decide on a name.")		\
+X(HELD_KEY, "held-for-key", HOLD, NONE,					\
+  "The message waited for the agent to decide on a certificate.")	\
+X(HELD_SIGNATURE, "held-for-signature", HOLD, NONE,			\
+  "The message waited for the agent to sign it.")			\
+X(HELD_ERROR, "held-error", HOLD, NONE,					\
+  "An unsigned error waited for a signed reply to overrule it.")	\
+X(STRIPPED, "stripped", NOTE, NONE,					\
+  "The security subobject was taken out of a message.")			\
+X(REASSEMBLED, "reassembled", NOTE, NONE,				\
+  "A datagram was put together from IP fragments.")			\
+X(EVENT_LOST, "event-lost", NOTE, NONE,					\
+  "The agent was not told of an event, as there were too many.")
+
+#define UNISEC_OUTCOME_ID(id, ...) UNISEC_##id,
+
+enum unisec_outcome {
+	/* A step found nothing to object to. */
+	UNISEC_CONTINUE,
+	UNISEC_OUTCOMES(UNISEC_OUTCOME_ID)
+	UNISEC_OUTCOME_COUNT
+};
+
+/* clang-format on */
+
+struct unisec_outcome_info {
+	const char *name;
+	const char *meaning;
+	enum unisec_kind kind;
+	enum unisec_error error;
+};
+
+extern const struct unisec_outcome_info unisec_outcomes[UNISEC_OUTCOME_COUNT];
+
+/* The outcome for an error from wire/ or table/. */
+enum unisec_outcome unisec_outcome_of(int err);
+
+#endif

@@ -1,0 +1,339 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The network writes every field that leads from a message to a policy. So
+ * whenever two of them lead to different calls, the strictest policy applies
+ * and the message is marked as in conflict.
+ */
+#include "check/party.h"
+
+/* A policy that only logs its failures keeps nothing out. */
+static u8 strength(const struct unisec_policy *policy)
+{
+	if (policy->incoming != UNISEC_INCOMING_BLOCK &&
+	    policy->on_error == UNISEC_ON_ERROR_LOG)
+		return UNISEC_INCOMING_ALLOW;
+	return policy->incoming;
+}
+
+static void tighten(struct unisec_policy *policy,
+		    const struct unisec_policy *other)
+{
+	if (strength(other) > strength(policy)) {
+		policy->incoming = other->incoming;
+		policy->on_error = other->on_error;
+	}
+	policy->outgoing = max(policy->outgoing, other->outgoing);
+	policy->network_teardown = min(policy->network_teardown,
+				       other->network_teardown);
+}
+
+/*
+ * Changing a peer's section changes its calls. Removing the section does not
+ * weaken them: @conn, if there is one, remembers what it had.
+ */
+static enum unisec_outcome look_up(struct unisec_standing *standing,
+				   const struct unisec_party *party,
+				   const struct unisec_tna *tna,
+				   const struct unisec_connection *conn)
+{
+	const struct unisec_config *config = party->state->config;
+	const struct unisec_rule *rule = unisec_config_rule(config, tna);
+
+	if (tna->type && config->ask &&
+	    (!rule || (rule->learned && unisec_party_is_paused(party, tna)))) {
+		party->verdict->peer = *tna;
+		return UNISEC_HELD_POLICY;
+	}
+	standing->rule = rule;
+	standing->policy = rule ? rule->policy : config->unlisted;
+	standing->kept = standing->policy;
+	if (!rule || !rule->policy.listed)
+		standing->match = UNISEC_MATCH_NONE;
+	else if (rule->learned)
+		standing->match = UNISEC_MATCH_PREFIX;
+	else
+		standing->match = UNISEC_MATCH_EXACT;
+
+	if (conn && conn->match > standing->match) {
+		tighten(&standing->policy, &conn->policy);
+		standing->kept = conn->policy;
+		standing->match = conn->match;
+	}
+	return UNISEC_CONTINUE;
+}
+
+/* A Path that has lost its GENERALIZED_UNI may still have the signed copy. */
+static void read_signed_names(const struct unisec_message *msg,
+			      struct unisec_tna *source,
+			      struct unisec_tna *destination)
+{
+	const u8 *part;
+
+	if (msg->type != RSVP_PATH || !msg->carrier || msg->e2e_fault)
+		return;
+	unisec_for_each_part(part, &msg->e2e, E2E_ORIGINAL) {
+		const u8 *obj = unisec_part_value(part);
+
+		if (unisec_object_class(obj) == RSVP_GENERALIZED_UNI)
+			unisec_tna_parse_uni(obj, source, destination);
+	}
+}
+
+/* What the message itself says. */
+static enum unisec_outcome read_claim(struct unisec_party *party)
+{
+	const struct unisec_message *msg = party->msg;
+	bool outgoing = party->passage->outgoing;
+	bool upstream = msg->type == RSVP_RESV || msg->type == RSVP_PATH_ERR ||
+			msg->type == RSVP_RESV_TEAR;
+
+	if (!msg->session)
+		return unisec_because(party->verdict, UNISEC_MALFORMED,
+				      RSVP_SESSION, "is missing");
+	if (unisec_session_read(&party->session, msg->session))
+		return unisec_because(party->verdict, UNISEC_OVER_LIMIT,
+				      RSVP_SESSION, "is too long");
+	if (unisec_call_id_read(&party->call_id, msg->call_id))
+		return unisec_because(party->verdict, UNISEC_OVER_LIMIT,
+				      RSVP_CALL_ID, "is too long");
+
+	party->source = outgoing != upstream;
+	party->local = outgoing ? msg->source : msg->destination;
+	party->remote = outgoing ? msg->destination : msg->source;
+	if (!outgoing && !party->remote.type)
+		read_signed_names(msg, &party->remote, &party->local);
+	party->conflict = false;
+	return UNISEC_CONTINUE;
+}
+
+static bool has_names(const struct unisec_connection *conn,
+		      const struct unisec_tna *local,
+		      const struct unisec_tna *remote)
+{
+	return unisec_tna_equal(&conn->local, local) &&
+	       unisec_tna_equal(&conn->remote, remote);
+}
+
+/* Whether nothing that the message says contradicts the connection. */
+static bool agrees(const struct unisec_party *party,
+		   const struct unisec_connection *conn)
+{
+	u8 type = party->msg->type;
+
+	if (party->remote.type &&
+	    !has_names(conn, &party->local, &party->remote))
+		return false;
+	/* Either end may ask for a confirmation. */
+	if (conn->source != party->source && type != RSVP_RESV_CONF)
+		return false;
+	if (!conn->call_id.ctype)
+		return true;
+	/* Only the source may not know the CALL_ID of its own Path yet. */
+	if (!party->call_id.ctype)
+		return type != RSVP_PATH || party->passage->outgoing;
+	return !memcmp(&conn->call_id, &party->call_id, sizeof(conn->call_id));
+}
+
+/*
+ * Whether a connection keeps its SESSION and CALL_ID from other calls. The
+ * network reuses both in time, so one that has lapsed gives way, but only to a
+ * message that will have to pass a signature check.
+ */
+static bool is_protected(const struct unisec_party *party,
+			 const struct unisec_connection *conn)
+{
+	if (conn->rank != UNISEC_RANK_TRUSTED)
+		return false;
+	return !party->msg->carrier ||
+	       strength(&party->standing.policy) == UNISEC_INCOMING_ALLOW ||
+	       !unisec_call_has_lapsed(&party->state->calls, conn,
+				       party->passage->uptime);
+}
+
+/* Whether a Path that has names starts anew on a SESSION that is in use. */
+static bool replaces(const struct unisec_party *party,
+		     const struct unisec_connection *conn)
+{
+	if (conn->rank == UNISEC_RANK_CLOSED)
+		return !agrees(party, conn) || !party->msg->deleting;
+	if (!party->passage->outgoing)
+		return !agrees(party, conn) && !is_protected(party, conn);
+	return !agrees(party, conn) ||
+	       (!party->call_id.ctype &&
+		unisec_call_has_lapsed(&party->state->calls, conn,
+				       party->passage->uptime));
+}
+
+static struct unisec_connection *next_of_session(struct unisec_party *party,
+						 struct unisec_connection *conn)
+{
+	return unisec_call_next_of(&party->state->calls, &party->session, conn,
+				   party->passage->uptime);
+}
+
+static struct unisec_connection *call_of(struct unisec_party *party)
+{
+	return unisec_call_lookup(&party->state->calls, &party->call_id,
+				  party->passage->uptime);
+}
+
+static enum unisec_outcome adopt(struct unisec_party *party,
+				 const struct unisec_connection *conn)
+{
+	party->local = conn->local;
+	party->remote = conn->remote;
+	return look_up(&party->standing, party, &conn->remote, conn);
+}
+
+static enum unisec_outcome by_connection(struct unisec_party *party)
+{
+	struct unisec_connection *conn;
+	struct unisec_policy claimed;
+	enum unisec_outcome out;
+
+	conn = unisec_call_find(&party->state->calls, &party->session,
+				&party->passage->neighbour,
+				party->passage->uptime);
+	party->conn = conn;
+	if (conn && !party->remote.type) {
+		party->conflict = !agrees(party, conn);
+		return adopt(party, conn);
+	}
+	out = look_up(&party->standing, party, &party->remote, NULL);
+	if (out || !conn)
+		return out;
+	if (replaces(party, conn)) {
+		party->conn = NULL;
+		return UNISEC_CONTINUE;
+	}
+	claimed = party->standing.policy;
+	party->conflict = !agrees(party, conn);
+	out = adopt(party, conn);
+	tighten(&party->standing.policy, &claimed);
+	return out;
+}
+
+static enum unisec_outcome by_call(struct unisec_party *party)
+{
+	const struct unisec_connection *call;
+	struct unisec_standing rival;
+	enum unisec_outcome out;
+
+	if (party->conn && party->conn->rank == UNISEC_RANK_TRUSTED &&
+	    party->conn->call_id.ctype)
+		return UNISEC_CONTINUE;
+	call = call_of(party);
+	if (!call)
+		return UNISEC_CONTINUE;
+	if (!party->remote.type ||
+	    has_names(call, &party->local, &party->remote))
+		return party->conn ? UNISEC_CONTINUE : adopt(party, call);
+	/* A call between two of our own names is in the table both ways. */
+	if (has_names(call, &party->remote, &party->local) ||
+	    party->passage->outgoing || !is_protected(party, call))
+		return UNISEC_CONTINUE;
+
+	out = look_up(&rival, party, &call->remote, call);
+	if (out)
+		return out;
+	tighten(&party->standing.policy, &rival.policy);
+	party->conflict = true;
+	return UNISEC_CONTINUE;
+}
+
+/*
+ * A daemon may find its state by SESSION alone, so a forged IP source must not
+ * lead to a weaker policy either.
+ */
+static enum unisec_outcome by_other_neighbours(struct unisec_party *party)
+{
+	struct unisec_policy *policy = &party->standing.policy;
+	struct unisec_connection *conn = NULL;
+	struct unisec_standing rival;
+	enum unisec_outcome out;
+
+	if (party->passage->outgoing && party->remote.type)
+		return UNISEC_CONTINUE;
+	while ((conn = next_of_session(party, conn))) {
+		if (conn == party->conn || !is_protected(party, conn))
+			continue;
+		out = look_up(&rival, party, &conn->remote, conn);
+		if (out)
+			return out;
+		if (strength(&rival.policy) > strength(policy))
+			party->conflict = true;
+		tighten(policy, &rival.policy);
+	}
+	return UNISEC_CONTINUE;
+}
+
+enum unisec_outcome unisec_party_find(struct unisec_party *party)
+{
+	static const struct unisec_policy checked = {
+		.incoming = UNISEC_INCOMING_VERIFY,
+	};
+	enum unisec_outcome out;
+
+	lockdep_assert_held(&party->state->lock);
+	out = read_claim(party) ?: by_connection(party);
+	out = out ?: by_call(party);
+	out = out ?: by_other_neighbours(party);
+	if (out)
+		return out;
+
+	/* The reading that we did not take may be anyone's. */
+	if (party->msg->ambiguous) {
+		tighten(&party->standing.policy, &checked);
+		party->conflict = true;
+	}
+	party->verdict->peer = party->remote;
+	return UNISEC_CONTINUE;
+}
+
+static enum unisec_outcome may_delete(struct unisec_party *party,
+				      const struct unisec_connection *conn)
+{
+	const struct unisec_policy *policy = &party->standing.policy;
+	enum unisec_outcome out;
+
+	if (!conn || conn->rank == UNISEC_RANK_CLOSED)
+		return UNISEC_CONTINUE;
+	out = adopt(party, conn);
+	if (out || strength(policy) < UNISEC_INCOMING_REQUIRE)
+		return out;
+	party->verdict->peer = conn->remote;
+	if (policy->network_teardown == UNISEC_NETWORK_TEARDOWN_REFUSE)
+		return UNISEC_UNSIGNED_TEARDOWN;
+	return UNISEC_CONTINUE;
+}
+
+static enum unisec_outcome check_notify_object(struct unisec_party *party,
+					       const u8 *obj)
+{
+	enum unisec_outcome out = UNISEC_CONTINUE;
+	struct unisec_connection *conn = NULL;
+
+	if (unisec_object_class(obj) == RSVP_CALL_ID &&
+	    !unisec_call_id_read(&party->call_id, obj))
+		return may_delete(party, call_of(party));
+	if (unisec_object_class(obj) == RSVP_SESSION &&
+	    !unisec_session_read(&party->session, obj)) {
+		while (!out && (conn = next_of_session(party, conn)))
+			out = may_delete(party, conn);
+	}
+	return out;
+}
+
+enum unisec_outcome unisec_party_check_notify(struct unisec_party *party)
+{
+	const u8 *obj;
+
+	lockdep_assert_held(&party->state->lock);
+	unisec_for_each_object(obj, party->msg->data) {
+		enum unisec_outcome out = check_notify_object(party, obj);
+
+		if (out)
+			return out;
+	}
+	return UNISEC_CONTINUE;
+}

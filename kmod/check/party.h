@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* From a message to its call, its peer and the policy for it (IA 4.6). */
+#ifndef UNISEC_CHECK_PARTY_H
+#define UNISEC_CHECK_PARTY_H
+
+#include "check/verdict.h"
+
+/**
+ * struct unisec_standing - how the configuration treats a peer on one call
+ * @rule: the peer's rule, or NULL
+ * @policy: the policy to apply
+ * @kept: the policy for the connection to remember
+ * @match: how closely the peer was named for @kept
+ */
+struct unisec_standing {
+	const struct unisec_rule *rule;
+	struct unisec_policy policy;
+	struct unisec_policy kept;
+	enum unisec_match match;
+};
+
+/**
+ * struct unisec_party - whom a message is from or for
+ * @state: the tables
+ * @msg: the message
+ * @passage: its circumstances
+ * @verdict: its verdict
+ * @conn: the connection that it continues, or NULL
+ * @standing: the peer's standing
+ * @session: its SESSION
+ * @call_id: its CALL_ID
+ * @local: our name, if known
+ * @remote: the peer's name, if known
+ * @source: we are the end that sends the Path
+ * @conflict: the message points to more than one call; the policy is then the
+ *	strictest of them
+ *
+ * The caller sets the first four. The rest hold while the state's lock does.
+ */
+struct unisec_party {
+	struct unisec_state *state;
+	const struct unisec_message *msg;
+	const struct unisec_passage *passage;
+	struct unisec_verdict *verdict;
+
+	struct unisec_connection *conn;
+	struct unisec_standing standing;
+	struct unisec_session session;
+	struct unisec_call_id call_id;
+	struct unisec_tna local;
+	struct unisec_tna remote;
+	bool source;
+	bool conflict;
+};
+
+/* Changes nothing in the tables. */
+enum unisec_outcome unisec_party_find(struct unisec_party *party);
+
+/* Judge a Notify that asks for deletion, which may list many sessions. */
+enum unisec_outcome unisec_party_check_notify(struct unisec_party *party);
+
+/**
+ * unisec_party_track() - enter a message that passes into the call table
+ * @party: the result of unisec_party_find(); its @conn is set if there is now
+ *	a connection
+ * @verified: the message's signature was verified
+ *
+ * Return: UNISEC_CONTINUE, or a refusal, and then nothing has changed.
+ */
+enum unisec_outcome unisec_party_track(struct unisec_party *party,
+				       bool verified);
+
+/* Whether a message about @tna must queue behind those being resumed. */
+static inline bool unisec_party_is_paused(const struct unisec_party *party,
+					  const struct unisec_tna *tna)
+{
+	const struct unisec_tna *paused = party->state->paused;
+
+	return paused && !party->passage->resumed &&
+	       unisec_tna_equal(paused, tna);
+}
+
+#endif

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "check/send.h"
+#include "check/unsigned.h"
+
+enum unisec_outcome unisec_unsigned_hop_only(struct unisec_party *party)
+{
+	const struct unisec_message *msg = party->msg;
+	enum unisec_outcome out = UNISEC_CONTINUE;
+
+	if (msg->type == RSVP_NOTIFY && msg->deleting) {
+		spin_lock_bh(&party->state->lock);
+		out = unisec_verdict_limit(party->verdict, msg) ?:
+			      unisec_party_check_notify(party);
+		spin_unlock_bh(&party->state->lock);
+	}
+	out = out ?: unisec_verdict_strip(party->verdict, msg);
+	return out ?: UNISEC_HOP_ONLY;
+}
+
+static enum unisec_outcome admit(struct unisec_party *party,
+				 enum unisec_outcome outcome)
+{
+	const struct unisec_message *msg = party->msg;
+	enum unisec_outcome out = unisec_party_track(party, false);
+	struct unisec_seen *seen;
+
+	if (out || !party->conn || party->conflict)
+		return out ?: outcome;
+	/* Without signatures, only the first reply is known to be one. */
+	seen = &party->conn->seen[unisec_call_slot(msg->type)];
+	if (outcome == UNISEC_UNCHECKED && !seen->any) {
+		unisec_send_note_reply(party->conn, msg);
+		seen->any = true;
+	}
+	return outcome;
+}
+
+/* The daemon is not to see a signature that nobody has checked. */
+static enum unisec_outcome admit_stripped(struct unisec_party *party,
+					  enum unisec_outcome outcome)
+{
+	return unisec_verdict_strip(party->verdict, party->msg) ?:
+		       admit(party, outcome);
+}
+
+/*
+ * Path_State_Removed is how a network refuses a request or confirms a release.
+ * On a connection that is up, it is a teardown like any other.
+ */
+static bool is_teardown(const struct unisec_party *party)
+{
+	const struct unisec_connection *conn = party->conn;
+	const struct unisec_message *msg = party->msg;
+
+	if (msg->type == RSVP_PATH_ERR)
+		return msg->state_removed && conn->established &&
+		       !conn->releasing && conn->rank != UNISEC_RANK_CLOSED;
+	return msg->type == RSVP_PATH_TEAR || msg->type == RSVP_RESV_TEAR ||
+	       unisec_message_releases(msg);
+}
+
+static bool may_tear_down(const struct unisec_party *party)
+{
+	return party->conn && !party->conflict &&
+	       party->standing.policy.network_teardown ==
+		       UNISEC_NETWORK_TEARDOWN_ACCEPT;
+}
+
+/* IA 5.2: the error may be forged, so the real reply gets time to arrive. */
+static enum unisec_outcome judge_error(struct unisec_party *party)
+{
+	u64 waited = party->passage->waited;
+
+	if (!waited) {
+		party->verdict->reply_mark = party->conn->reply_mark;
+		return UNISEC_HELD_ERROR;
+	}
+	if (waited != party->conn->reply_mark)
+		return UNISEC_ERROR_OVERRULED;
+	return admit_stripped(party, UNISEC_NETWORK_ERROR);
+}
+
+static enum unisec_outcome judge_required(struct unisec_party *party)
+{
+	u8 type = party->msg->type;
+
+	if (!party->conn || party->conflict)
+		return UNISEC_UNSIGNED;
+	/* An error that has waited stays one, whatever came meanwhile. */
+	if (is_teardown(party) && !party->passage->waited)
+		return may_tear_down(party) ?
+			       admit_stripped(party, UNISEC_NETWORK_TEARDOWN) :
+			       UNISEC_UNSIGNED_TEARDOWN;
+	if (type == RSVP_PATH_ERR || type == RSVP_RESV_ERR)
+		return judge_error(party);
+	return UNISEC_UNSIGNED;
+}
+
+enum unisec_outcome unisec_unsigned_judge(struct unisec_party *party)
+{
+	u8 incoming = party->standing.policy.incoming;
+	enum unisec_outcome out;
+
+	if (incoming == UNISEC_INCOMING_REQUIRE)
+		out = judge_required(party);
+	else if (incoming == UNISEC_INCOMING_VERIFY && party->conflict)
+		out = UNISEC_CALL_MISMATCH;
+	else
+		out = admit_stripped(party, UNISEC_UNCHECKED);
+	return unisec_unsigned_excuse(party, out);
+}
+
+enum unisec_outcome unisec_unsigned_excuse(struct unisec_party *party,
+					   enum unisec_outcome outcome)
+{
+	const struct unisec_outcome_info *info = &unisec_outcomes[outcome];
+
+	if (info->kind != UNISEC_KIND_DROP)
+		return outcome;
+	/* A network that sets the Delete bit may leave the old signature in. */
+	if (party->msg->carrier && unisec_message_releases(party->msg) &&
+	    may_tear_down(party))
+		return admit_stripped(party, UNISEC_NETWORK_TEARDOWN);
+	if (party->standing.policy.on_error != UNISEC_ON_ERROR_LOG)
+		return outcome;
+	party->verdict->cause = outcome;
+	return admit(party, UNISEC_TOLERATED);
+}

@@ -1,0 +1,323 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "table/call.h"
+#include "wire/message.h"
+
+#define CALL_INDEX_BITS 16
+
+/*
+ * The rank is part of the key, so that no number of unverified connections
+ * can hide a trusted one of the same call.
+ */
+struct call_key {
+	u8 rank;
+	struct unisec_call_id id;
+};
+
+static size_t session_len(const struct unisec_session *session)
+{
+	return offsetof(struct unisec_session, body) + session->len;
+}
+
+static size_t call_key_len(const struct call_key *key)
+{
+	return offsetof(struct call_key, id.body) + key->id.len;
+}
+
+/* A daemon ignores reserved bytes, so they must not make a key new to us. */
+int unisec_session_read(struct unisec_session *session, const u8 *obj)
+{
+	unsigned int len = unisec_object_body_len(obj);
+
+	if (len > sizeof(session->body))
+		return -E2BIG;
+	*session = (struct unisec_session){ .len = len };
+	session->ctype = unisec_object_ctype(obj);
+	memcpy(session->body, unisec_object_body(obj), len);
+
+	switch (session->ctype) {
+	case 7: /* LSP_TUNNEL_IPv4 */
+	case 11: /* UNI_IPv4 */
+		put_unaligned_be16(0, session->body + 4);
+		break;
+	case 8: /* LSP_TUNNEL_IPv6 */
+	case 12: /* UNI_IPv6 */
+		put_unaligned_be16(0, session->body + 16);
+		break;
+	}
+	return 0;
+}
+
+int unisec_call_id_read(struct unisec_call_id *call_id, const u8 *obj)
+{
+	*call_id = (struct unisec_call_id){};
+	if (!obj || unisec_call_id_is_null(obj))
+		return 0;
+	if (unisec_object_body_len(obj) > sizeof(call_id->body))
+		return -E2BIG;
+	call_id->ctype = unisec_object_ctype(obj);
+	call_id->len = unisec_object_body_len(obj);
+	memcpy(call_id->body, unisec_object_body(obj), call_id->len);
+	if (call_id->ctype == 1)
+		memset(call_id->body + 1, 0, 3);
+	return 0;
+}
+
+enum unisec_slot unisec_call_slot(u8 type)
+{
+	switch (type) {
+	case RSVP_PATH:
+	case RSVP_RESV:
+		return UNISEC_SLOT_STATE;
+	case RSVP_RESV_CONF:
+		return UNISEC_SLOT_CONFIRM;
+	case RSVP_RESV_ERR:
+		return UNISEC_SLOT_RESV_ERR;
+	default:
+		return UNISEC_SLOT_END;
+	}
+}
+
+int unisec_calls_init(struct unisec_calls *calls)
+{
+	unsigned int rank;
+
+	calls->max = UNISEC_CONNECTIONS_MAX;
+	for (rank = 0; rank < UNISEC_RANK_COUNT; rank++)
+		INIT_LIST_HEAD(&calls->by_age[rank]);
+	if (unisec_index_init(&calls->by_session, CALL_INDEX_BITS))
+		return -ENOMEM;
+	return unisec_index_init(&calls->by_call, CALL_INDEX_BITS);
+}
+
+void unisec_calls_destroy(struct unisec_calls *calls)
+{
+	struct unisec_connection *conn, *next;
+	unsigned int rank;
+
+	for (rank = 0; rank < UNISEC_RANK_COUNT; rank++) {
+		list_for_each_entry_safe(conn, next, &calls->by_age[rank],
+					 by_age) {
+			unisec_call_del(calls, conn);
+			cond_resched();
+		}
+	}
+	unisec_index_destroy(&calls->by_call);
+	unisec_index_destroy(&calls->by_session);
+}
+
+static struct unisec_connection *next_of(struct unisec_calls *calls,
+					 const struct unisec_session *session,
+					 struct unisec_connection *after)
+{
+	size_t len = session_len(session);
+	struct hlist_node *node;
+
+	if (after)
+		node = after->by_session.node.next;
+	else
+		node = unisec_index_chain(&calls->by_session, session, len)
+			       ->first;
+
+	for (; node; node = node->next) {
+		struct unisec_connection *conn;
+
+		conn = container_of(node, typeof(*conn), by_session.node);
+		if (!memcmp(&conn->session, session, len))
+			return conn;
+	}
+	return NULL;
+}
+
+struct unisec_connection *
+unisec_call_next_of(struct unisec_calls *calls,
+		    const struct unisec_session *session,
+		    struct unisec_connection *after, s64 now)
+{
+	do {
+		after = next_of(calls, session, after);
+	} while (after && unisec_call_is_over(after, now));
+	return after;
+}
+
+struct unisec_connection *unisec_call_find(struct unisec_calls *calls,
+					   const struct unisec_session *session,
+					   const struct unisec_tna *neighbour,
+					   s64 now)
+{
+	struct unisec_connection *conn = NULL;
+
+	do {
+		conn = unisec_call_next_of(calls, session, conn, now);
+	} while (conn && !unisec_tna_equal(&conn->neighbour, neighbour));
+	return conn;
+}
+
+struct unisec_connection *unisec_call_lookup(struct unisec_calls *calls,
+					     const struct unisec_call_id *id,
+					     s64 now)
+{
+	struct call_key key = { .rank = UNISEC_RANK_COUNT, .id = *id };
+	struct unisec_connection *conn;
+	struct hlist_head *chain;
+
+	while (id->ctype && key.rank--) {
+		chain = unisec_index_chain(&calls->by_call, &key,
+					   call_key_len(&key));
+		hlist_for_each_entry(conn, chain, by_call.node) {
+			/* The first match closed last, so one test will do. */
+			if (conn->rank == key.rank &&
+			    !memcmp(&conn->call_id, id, sizeof(*id)))
+				return unisec_call_is_over(conn, now) ? NULL :
+									conn;
+		}
+	}
+	return NULL;
+}
+
+bool unisec_call_has_lapsed(const struct unisec_calls *calls,
+			    const struct unisec_connection *conn, s64 now)
+{
+	return now - max(conn->active_at, calls->summarised_at) >
+	       conn->lifetime;
+}
+
+static struct unisec_connection *oldest(struct unisec_calls *calls,
+					enum unisec_rank rank)
+{
+	if (list_empty(&calls->by_age[rank]))
+		return NULL;
+	return list_first_entry(&calls->by_age[rank], struct unisec_connection,
+				by_age);
+}
+
+/* The connection to give up first, among all of them. */
+static struct unisec_connection *weakest(struct unisec_calls *calls)
+{
+	struct unisec_connection *conn = NULL;
+	unsigned int rank;
+
+	for (rank = 0; rank < UNISEC_RANK_COUNT && !conn; rank++)
+		conn = oldest(calls, rank);
+	return conn;
+}
+
+static bool is_weaker(const struct unisec_connection *a,
+		      const struct unisec_connection *b)
+{
+	return a->rank != b->rank ? a->rank < b->rank :
+				    a->active_at < b->active_at;
+}
+
+/* Sets @victim to the connection that must make room, or to NULL. */
+static int find_room(struct unisec_connection **victim,
+		     struct unisec_calls *calls,
+		     const struct unisec_session *session,
+		     const struct unisec_tna *neighbour, enum unisec_rank rank,
+		     s64 now)
+{
+	struct unisec_connection *conn = NULL, *weak = NULL;
+	unsigned int neighbours = 0;
+
+	while ((conn = next_of(calls, session, conn))) {
+		if (unisec_tna_equal(&conn->neighbour, neighbour)) {
+			*victim = conn;
+			return 0;
+		}
+		if (!weak || is_weaker(conn, weak))
+			weak = conn;
+		neighbours++;
+	}
+	if (neighbours < UNISEC_NEIGHBOURS_MAX)
+		weak = calls->by_session.count < calls->max ? NULL :
+							      weakest(calls);
+	*victim = weak;
+	if (!weak || weak->rank != UNISEC_RANK_TRUSTED)
+		return 0;
+	if (rank == UNISEC_RANK_TRUSTED &&
+	    unisec_call_has_lapsed(calls, weak, now))
+		return 0;
+	return -ENOSPC;
+}
+
+int unisec_call_add(struct unisec_connection **conn, struct unisec_calls *calls,
+		    const struct unisec_session *session,
+		    const struct unisec_tna *neighbour, enum unisec_rank rank,
+		    s64 now)
+{
+	struct unisec_connection *victim, *fresh;
+	int err = find_room(&victim, calls, session, neighbour, rank, now);
+
+	if (err)
+		return err;
+	fresh = kzalloc(sizeof(*fresh), GFP_ATOMIC | __GFP_NOWARN);
+	if (!fresh)
+		return -ENOMEM;
+	if (victim)
+		unisec_call_del(calls, victim);
+
+	fresh->session = *session;
+	fresh->neighbour = *neighbour;
+	fresh->rank = rank;
+	fresh->active_at = now;
+	fresh->lifetime = UNISEC_LIFETIME_MIN;
+	fresh->reply_mark = ++calls->last_mark;
+	list_add_tail(&fresh->by_age, &calls->by_age[rank]);
+	unisec_index_add(&calls->by_session, &fresh->by_session, session,
+			 session_len(session));
+	*conn = fresh;
+	return 0;
+}
+
+void unisec_call_update(struct unisec_calls *calls,
+			struct unisec_connection *conn, enum unisec_rank rank,
+			const struct unisec_call_id *id, s64 now)
+{
+	bool indexed = conn->call_id.ctype;
+
+	if (indexed && rank != conn->rank) {
+		unisec_index_del(&calls->by_call, &conn->by_call);
+		indexed = false;
+	}
+	if (!conn->call_id.ctype && id)
+		conn->call_id = *id;
+	if (conn->call_id.ctype && !indexed) {
+		struct call_key key = { .rank = rank, .id = conn->call_id };
+
+		unisec_index_add(&calls->by_call, &conn->by_call, &key,
+				 call_key_len(&key));
+	}
+	conn->rank = rank;
+	conn->active_at = now;
+	list_move_tail(&conn->by_age, &calls->by_age[rank]);
+}
+
+void unisec_call_forget_sent(struct unisec_connection *conn)
+{
+	unsigned int slot;
+
+	for (slot = 0; slot < UNISEC_SLOT_COUNT; slot++) {
+		kfree(conn->sent[slot]);
+		conn->sent[slot] = NULL;
+	}
+}
+
+void unisec_call_del(struct unisec_calls *calls, struct unisec_connection *conn)
+{
+	if (conn->call_id.ctype)
+		unisec_index_del(&calls->by_call, &conn->by_call);
+	unisec_index_del(&calls->by_session, &conn->by_session);
+	list_del(&conn->by_age);
+	unisec_call_forget_sent(conn);
+	kfree(conn->credentials);
+	kfree(conn);
+}
+
+bool unisec_calls_expire_one(struct unisec_calls *calls, s64 now)
+{
+	struct unisec_connection *conn = oldest(calls, UNISEC_RANK_CLOSED);
+
+	if (!conn || !unisec_call_is_over(conn, now))
+		return false;
+	unisec_call_del(calls, conn);
+	return true;
+}

@@ -1,0 +1,252 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The call table (IA 4.6). It holds connections; a call is the connections
+ * that share a CALL_ID. The state's lock guards all of it, and times are
+ * seconds of a clock that does not step.
+ */
+#ifndef UNISEC_TABLE_CALL_H
+#define UNISEC_TABLE_CALL_H
+
+#include "crypto/suite.h"
+#include "table/index.h"
+#include "table/policy.h"
+#include "wire/tna.h"
+
+#define UNISEC_CONNECTIONS_MAX 131072
+/* The most neighbours that may use one SESSION at a time. */
+#define UNISEC_NEIGHBOURS_MAX 8
+#define UNISEC_SESSION_MAX 40
+#define UNISEC_CALL_ID_MAX 64
+/* How long a closed connection stays, for retransmitted teardowns. */
+#define UNISEC_LINGER 30
+/* The state lifetime of RFC 2205 3.7 for the default refresh period. */
+#define UNISEC_LIFETIME_MIN 158
+/* A stored digest is cut to this, which no method's strength suffers from. */
+#define UNISEC_SEEN_DIGEST_LEN 32
+
+/* These two are an object's C-Type and body with reserved bytes zeroed. */
+struct unisec_session {
+	u8 ctype;
+	u8 len;
+	u8 body[UNISEC_SESSION_MAX];
+};
+
+/* @ctype is 0 until the network has assigned one. */
+struct unisec_call_id {
+	u8 ctype;
+	u8 len;
+	u8 body[UNISEC_CALL_ID_MAX];
+};
+
+/* The order in which connections give way in a full table. */
+enum unisec_rank {
+	UNISEC_RANK_CLOSED,
+	/* Nothing vouches for it. */
+	UNISEC_RANK_PLAIN,
+	/* A signature verified on it, or our own daemon opened it. */
+	UNISEC_RANK_TRUSTED,
+	UNISEC_RANK_COUNT,
+};
+
+/* How closely the configuration names a peer. */
+enum unisec_match {
+	UNISEC_MATCH_NONE,
+	UNISEC_MATCH_PREFIX,
+	UNISEC_MATCH_EXACT,
+};
+
+/* Types that travel in opposite directions share a slot. */
+enum unisec_slot {
+	UNISEC_SLOT_STATE, /* Path, Resv */
+	UNISEC_SLOT_CONFIRM, /* ResvConf */
+	UNISEC_SLOT_END, /* PathTear, PathErr */
+	UNISEC_SLOT_RESV_ERR,
+	UNISEC_SLOT_COUNT,
+};
+
+/**
+ * struct unisec_seen - the last accepted message of a type
+ * @digest: of its signature block
+ * @proof: a keyed hash of the signature and of the key that verified it
+ * @content: a hash of the block without its timestamp
+ * @signed_block: the three members above are set
+ * @any: a message was accepted, signed or not
+ */
+struct unisec_seen {
+	u8 digest[UNISEC_SEEN_DIGEST_LEN];
+	u64 proof;
+	u64 content;
+	bool signed_block;
+	bool any;
+};
+
+/**
+ * struct unisec_sent - the last message of a type that we had signed
+ * @content: a digest of the block without its timestamp
+ * @identity: the start of the hash of the certificate
+ * @since: the first timestamp that was given to this content
+ * @time: the timestamp under @signature, or UNISEC_NO_TIME
+ * @answered: the far end has replied since this content left
+ * @unsure: that reply may have been to another signature than @signature
+ * @null_len: the length of the null CALL_ID that a Path had, or 0
+ * @signature_len: the room at @signature
+ * @signature: the latest signature
+ */
+struct unisec_sent {
+	u8 content[UNISEC_SEEN_DIGEST_LEN];
+	u64 identity;
+	s64 since;
+	s64 time;
+	bool answered;
+	bool unsure;
+	u8 null_len;
+	u8 signature_len;
+	u8 signature[];
+};
+
+/* Security_Credentials parts, as they were in a verified message. */
+struct unisec_credentials {
+	unsigned int len;
+	u8 parts[];
+};
+
+/**
+ * struct unisec_connection - one SESSION with one neighbour
+ * @by_session: in the table; its id is the one that users see
+ * @by_call: in the table, once there is a CALL_ID
+ * @by_age: in the list of its rank
+ * @active_at: when its last message passed, or when it closed
+ * @reply_mark: changes with every newly signed reply, and is never reused
+ * @lifetime: how long our daemon keeps it without a refresh
+ * @seen: what was received
+ * @sent: what was signed, or NULL
+ * @credentials: the latest that the far end sent, or NULL
+ * @policy: the policy that it had when the peer was named most closely
+ * @session: its SESSION
+ * @call_id: its call
+ * @neighbour: the IP address at the other end of the UNI
+ * @local: our name in the call
+ * @remote: the far end's name
+ * @match: how closely the peer was named for @policy
+ * @rank: an enum unisec_rank
+ * @source: we send the Path
+ * @verified: a signature has verified on it
+ * @signed_out: we have signed a message on it
+ * @established: a Resv has passed
+ * @releasing: a Path or Resv has asked for its release
+ */
+struct unisec_connection {
+	struct unisec_entry by_session;
+	struct unisec_entry by_call;
+	struct list_head by_age;
+	s64 active_at;
+	u64 reply_mark;
+	u32 lifetime;
+	struct unisec_seen seen[UNISEC_SLOT_COUNT];
+	struct unisec_sent *sent[UNISEC_SLOT_COUNT];
+	struct unisec_credentials *credentials;
+	struct unisec_policy policy;
+	struct unisec_session session;
+	struct unisec_call_id call_id;
+	struct unisec_tna neighbour;
+	struct unisec_tna local;
+	struct unisec_tna remote;
+	u8 match;
+	u8 rank;
+	bool source;
+	bool verified;
+	bool signed_out;
+	bool established;
+	bool releasing;
+};
+
+/**
+ * struct unisec_calls - the table
+ * @by_session: every connection, by SESSION alone
+ * @by_call: connections, by CALL_ID and rank
+ * @by_age: for each rank, the connection that was active longest ago first
+ * @summarised_at: when our daemon last sent an Srefresh, which keeps
+ *	connections alive without naming them
+ * @last_mark: the last reply_mark that was given out
+ * @max: the limit on connections
+ */
+struct unisec_calls {
+	struct unisec_index by_session;
+	struct unisec_index by_call;
+	struct list_head by_age[UNISEC_RANK_COUNT];
+	s64 summarised_at;
+	u64 last_mark;
+	u32 max;
+};
+
+/* Return: 0, or -E2BIG. */
+int unisec_session_read(struct unisec_session *session, const u8 *obj);
+/* A null CALL_ID reads as none, and so does NULL. Return: 0, or -E2BIG. */
+int unisec_call_id_read(struct unisec_call_id *call_id, const u8 *obj);
+
+enum unisec_slot unisec_call_slot(u8 type);
+
+/* Both may sleep. */
+int unisec_calls_init(struct unisec_calls *calls);
+void unisec_calls_destroy(struct unisec_calls *calls);
+
+/* The connections of a SESSION: pass NULL, and then the last result. */
+struct unisec_connection *
+unisec_call_next_of(struct unisec_calls *calls,
+		    const struct unisec_session *session,
+		    struct unisec_connection *after, s64 now);
+
+struct unisec_connection *unisec_call_find(struct unisec_calls *calls,
+					   const struct unisec_session *session,
+					   const struct unisec_tna *neighbour,
+					   s64 now);
+
+/* A connection of a call, from the highest rank that has one; or NULL. */
+struct unisec_connection *unisec_call_lookup(struct unisec_calls *calls,
+					     const struct unisec_call_id *id,
+					     s64 now);
+
+/* Whether our daemon must have timed the connection out by now. */
+bool unisec_call_has_lapsed(const struct unisec_calls *calls,
+			    const struct unisec_connection *conn, s64 now);
+
+/**
+ * unisec_call_add() - make a connection
+ * @conn: set to the connection, which is zeroed but for the arguments
+ * @calls: the table
+ * @session: its SESSION
+ * @neighbour: its neighbour
+ * @rank: its rank
+ * @now: the time
+ *
+ * It replaces the connection with this key. Without room it evicts a closed or
+ * plain one, or, if @rank is trusted, a lapsed one. On success, pointers to any
+ * other connection are stale.
+ *
+ * Return: 0, -ENOSPC or -ENOMEM.
+ */
+int unisec_call_add(struct unisec_connection **conn, struct unisec_calls *calls,
+		    const struct unisec_session *session,
+		    const struct unisec_tna *neighbour, enum unisec_rank rank,
+		    s64 now);
+
+/* Note activity. @id is only taken if the connection has no CALL_ID yet. */
+void unisec_call_update(struct unisec_calls *calls,
+			struct unisec_connection *conn, enum unisec_rank rank,
+			const struct unisec_call_id *id, s64 now);
+
+void unisec_call_forget_sent(struct unisec_connection *conn);
+void unisec_call_del(struct unisec_calls *calls,
+		     struct unisec_connection *conn);
+
+/* Delete one connection whose linger is over. Return: whether there was one. */
+bool unisec_calls_expire_one(struct unisec_calls *calls, s64 now);
+
+static inline bool unisec_call_is_over(const struct unisec_connection *conn,
+				       s64 now)
+{
+	return conn->rank == UNISEC_RANK_CLOSED &&
+	       now - conn->active_at > UNISEC_LINGER;
+}
+
+#endif

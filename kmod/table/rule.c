@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "table/rule.h"
+
+struct unisec_rule *unisec_rule_new(void)
+{
+	struct unisec_rule *rule = kzalloc(sizeof(*rule), GFP_KERNEL_ACCOUNT);
+
+	if (rule) {
+		INIT_LIST_HEAD(&rule->spare);
+		INIT_LIST_HEAD(&rule->keys);
+	}
+	return rule;
+}
+
+struct unisec_key *unisec_key_new(void)
+{
+	return kzalloc(sizeof(struct unisec_key), GFP_KERNEL_ACCOUNT);
+}
+
+void unisec_key_free(struct unisec_key *key)
+{
+	if (key)
+		unisec_keyring_put(key->verifier);
+	kfree(key);
+}
+
+void unisec_rule_free(struct unisec_rule *rule)
+{
+	struct unisec_key *key, *next;
+
+	if (!rule)
+		return;
+	list_for_each_entry_safe(key, next, &rule->keys, node)
+		unisec_key_free(key);
+	kfree(rule);
+}
+
+struct unisec_key *unisec_rule_key_from(const struct unisec_rule *rule,
+					unsigned int index)
+{
+	struct unisec_key *key;
+
+	list_for_each_entry(key, &rule->keys, node) {
+		if (key->index >= index)
+			return key;
+	}
+	return NULL;
+}
+
+struct unisec_key *unisec_rule_key(const struct unisec_rule *rule, u8 index)
+{
+	struct unisec_key *key = unisec_rule_key_from(rule, index);
+
+	return key && key->index == index ? key : NULL;
+}
+
+struct unisec_key *unisec_rule_set_key(struct unisec_rule *rule,
+				       struct unisec_key *key)
+{
+	struct unisec_key *next = unisec_rule_key_from(rule, key->index);
+
+	list_add_tail(&key->node, next ? &next->node : &rule->keys);
+	/* A usable key must go on working if the agent goes away. */
+	if (key->verifier)
+		list_del_init(&rule->spare);
+	if (!next || next->index != key->index)
+		return NULL;
+	list_del(&next->node);
+	return next;
+}
