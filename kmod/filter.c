@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <net/ip.h>
+
+#include "check/receive.h"
+#include "filter.h"
+#include "net.h"
+
+/**
+ * struct walk - a packet on its way through the filter
+ * @un: its namespace
+ * @packet: the packet
+ * @passage: its circumstances
+ * @wait: the current message's verdict, and all that holding it would need
+ * @seal: the current message's subobject, if it is outgoing
+ * @at: the current message's offset
+ * @stolen: the packet is held, and no longer ours to touch
+ */
+struct walk {
+	struct unisec_net *un;
+	struct unisec_packet packet;
+	struct unisec_passage passage;
+	struct unisec_wait wait;
+	struct unisec_seal seal;
+	unsigned int at;
+	bool stolen;
+};
+
+/* Return: the interface's enum unisec_signatures, or -1 if it is not guarded. */
+static int guard_of(const struct unisec_config *config,
+		    const struct nf_hook_state *hook)
+{
+	const struct net_device *dev = unisec_hook_is_outgoing(hook) ?
+					       hook->out :
+					       hook->in;
+	unsigned int i;
+
+	/* A VRF device shows every packet of its members a second time. */
+	if (!config || !dev || netif_is_l3_master(dev))
+		return -1;
+	if (!config->interface_count)
+		return dev->flags & IFF_LOOPBACK ? -1 : config->signatures;
+	for (i = 0; i < config->interface_count; i++) {
+		if (!strncmp(config->interfaces[i].name, dev->name, IFNAMSIZ))
+			return config->interfaces[i].signatures;
+	}
+	return -1;
+}
+
+static void record(struct walk *w)
+{
+	unisec_count(w->un, w->wait.verdict.outcome);
+	unisec_agent_report(w->un, &w->wait, &w->passage);
+}
+
+static void fail(struct walk *w, enum unisec_outcome outcome)
+{
+	if (!outcome)
+		return;
+	w->wait.verdict.outcome = outcome;
+	w->wait.verdict.cause = UNISEC_CONTINUE;
+}
+
+static void judge(struct walk *w)
+{
+	const struct unisec_datagram *rsvp = &w->packet.rsvp;
+	struct unisec_verdict *verdict = &w->wait.verdict;
+	struct unisec_message msg;
+	int err;
+
+	w->wait.type = unisec_rsvp_type(rsvp->data + w->at);
+	err = unisec_message_parse(&msg, rsvp->data + w->at,
+				   unisec_datagram_message_len(rsvp, w->at));
+	if (err)
+		*verdict = (struct unisec_verdict){
+			.outcome = unisec_outcome_of(err)
+		};
+	else if (w->passage.outgoing)
+		unisec_send(w->un->state, &msg, &w->passage, verdict, &w->seal);
+	else
+		unisec_receive(w->un->state, &msg, &w->passage, verdict);
+}
+
+static enum unisec_outcome rewrite(struct walk *w, struct unisec_packet *packet,
+				   unsigned int at)
+{
+	const struct unisec_verdict *verdict = &w->wait.verdict;
+	bool insert = verdict->outcome == UNISEC_REUSED ||
+		      verdict->outcome == UNISEC_HELD_SIGNATURE;
+	int err;
+
+	if (!insert && !verdict->strip)
+		return UNISEC_CONTINUE;
+	err = unisec_packet_edit(
+		packet, insert ? OIF_OBJECT_HEADER_LEN + w->seal.sub.len : 0);
+	if (err)
+		return unisec_outcome_of(err);
+	if (verdict->strip) {
+		unisec_datagram_strip(&packet->rsvp, at);
+		unisec_count(w->un, UNISEC_STRIPPED);
+	}
+	if (insert)
+		unisec_datagram_insert(&packet->rsvp, at, w->seal.sub.data);
+	return UNISEC_CONTINUE;
+}
+
+static enum unisec_outcome hand_over(struct walk *w,
+				     struct unisec_packet *packet)
+{
+	enum unisec_outcome out = rewrite(w, packet, packet->rsvp.first);
+
+	if (out)
+		return out;
+	unisec_packet_close(packet);
+	return unisec_hold_add(w->un, packet, &w->wait, &w->seal);
+}
+
+static bool is_alone(const struct walk *w)
+{
+	const struct unisec_datagram *rsvp = &w->packet.rsvp;
+
+	return rsvp->first + unisec_datagram_message_len(rsvp, w->at) ==
+	       rsvp->len;
+}
+
+/* A message waits by itself, so that it does not delay its Bundle. */
+static enum unisec_outcome hold(struct walk *w)
+{
+	struct unisec_packet part;
+	enum unisec_outcome out;
+
+	if (is_alone(w)) {
+		out = hand_over(w, &w->packet);
+		w->stolen = !out;
+		return out;
+	}
+	if (unisec_packet_split(&part, &w->packet, w->at))
+		return UNISEC_NO_MEMORY;
+	out = hand_over(w, &part);
+	if (out)
+		kfree_skb(part.skb);
+	return out;
+}
+
+/* Return: whether the message stays in the packet. */
+static bool filter_message(struct walk *w)
+{
+	const struct unisec_verdict *verdict = &w->wait.verdict;
+	bool ordered = w->passage.outgoing && !w->passage.transit;
+
+	if (ordered)
+		spin_lock_bh(&w->un->order);
+	judge(w);
+	if (unisec_verdict_kind(verdict) == UNISEC_KIND_HOLD)
+		fail(w, hold(w));
+	if (ordered)
+		spin_unlock_bh(&w->un->order);
+
+	if (unisec_verdict_kind(verdict) == UNISEC_KIND_PASS)
+		fail(w, rewrite(w, &w->packet, w->at));
+	record(w);
+	return unisec_verdict_kind(verdict) == UNISEC_KIND_PASS;
+}
+
+static unsigned int filter_messages(struct walk *w)
+{
+	struct unisec_datagram *rsvp = &w->packet.rsvp;
+
+	for (w->at = rsvp->first; w->at < rsvp->len;) {
+		if (filter_message(w)) {
+			w->at += unisec_datagram_message_len(rsvp, w->at);
+			continue;
+		}
+		if (w->stolen)
+			return NF_STOLEN;
+		if (is_alone(w))
+			break;
+		if (unisec_packet_edit(&w->packet, 0)) {
+			unisec_count(w->un, UNISEC_NO_MEMORY);
+			return NF_DROP;
+		}
+		unisec_datagram_cut(rsvp, w->at);
+	}
+	if (w->at == rsvp->first)
+		return NF_DROP;
+	unisec_packet_close(&w->packet);
+	return NF_ACCEPT;
+}
+
+/* Return: whether the packet is whole, and still ours. */
+static bool reassemble(struct unisec_net *un, struct sk_buff *skb,
+		       const struct nf_hook_state *hook)
+{
+	int err;
+
+	if (!ip_is_fragment(ip_hdr(skb)))
+		return true;
+	err = unisec_packet_reassemble(skb, hook);
+	if (err != -EINPROGRESS)
+		unisec_count(un,
+			     err ? UNISEC_BAD_FRAGMENT : UNISEC_REASSEMBLED);
+	return !err;
+}
+
+unsigned int unisec_filter(struct sk_buff *skb,
+			   const struct nf_hook_state *hook,
+			   const struct unisec_held *held)
+{
+	struct unisec_net *un = unisec_net(hook->net);
+	const struct unisec_config *config = rcu_dereference(un->config);
+	int err, guard = guard_of(config, hook);
+	struct walk w;
+
+	/* While unisec goes off, what it had not let through stays out. */
+	if (!config && held) {
+		unisec_count(un, UNISEC_FLUSHED);
+		return NF_DROP;
+	}
+	if (guard < 0)
+		return NF_ACCEPT;
+	if (!reassemble(un, skb, hook))
+		return NF_STOLEN;
+
+	w.un = un;
+	w.stolen = false;
+	w.wait = (struct unisec_wait){
+		.generation = config->generation,
+		.rounds = held ? held->wait.rounds + 1 : 0,
+	};
+	unisec_packet_passage(&w.passage, skb, hook);
+	w.passage.transit = config->role == UNISEC_ROLE_NETWORK;
+	w.passage.strip = guard == UNISEC_SIGNATURES_STRIP;
+	w.passage.resumed = held;
+	w.passage.waited = held ? held->wait.verdict.reply_mark : 0;
+	w.passage.agent_away = unisec_agent_is_away(&un->agent);
+
+	err = unisec_packet_open(&w.packet, skb, hook);
+	if (!err)
+		return filter_messages(&w);
+	fail(&w, unisec_outcome_of(err));
+	record(&w);
+	return NF_DROP;
+}
+
+unsigned int unisec_filter_ipv6(const struct nf_hook_state *hook)
+{
+	struct unisec_net *un = unisec_net(hook->net);
+	const struct unisec_config *config = rcu_dereference(un->config);
+	int guard = guard_of(config, hook);
+
+	if (guard < 0 || (config->role == UNISEC_ROLE_NETWORK &&
+			  guard == UNISEC_SIGNATURES_ALLOW))
+		return NF_ACCEPT;
+	unisec_count(un, UNISEC_IPV6);
+	return NF_DROP;
+}

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The bounded queues of packets that wait for the agent or for the clock. */
+#ifndef UNISEC_HOLD_H
+#define UNISEC_HOLD_H
+
+#include <linux/netdevice.h>
+#include <linux/workqueue.h>
+
+#include "check/send.h"
+#include "packet.h"
+
+/* Each queue's limit, besides UNISEC_HOLD_PACKETS. */
+#define UNISEC_HOLD_BYTES (4 << 20)
+/* How long the agent may take, and how often one packet may ask it. */
+#define UNISEC_HOLD_MS 5000
+#define UNISEC_HOLD_ROUNDS 16
+
+struct unisec_net;
+
+/* Apart, so that a flood of one kind leaves room for the others. */
+enum unisec_queue_id {
+	UNISEC_QUEUE_QUESTION,
+	UNISEC_QUEUE_SIGNATURE,
+	UNISEC_QUEUE_ERROR,
+	UNISEC_QUEUE_COUNT,
+};
+
+/**
+ * struct unisec_wait - what a message waits for
+ * @verdict: its verdict
+ * @generation: that of the configuration that was in force
+ * @rounds: the number of times that it has waited before
+ * @type: its type
+ */
+struct unisec_wait {
+	struct unisec_verdict verdict;
+	u64 generation;
+	u8 rounds;
+	u8 type;
+};
+
+/**
+ * struct unisec_held - a packet of one message, stolen from netfilter
+ * @node: in a queue
+ * @skb: the packet
+ * @hook: where it was; its devices and its socket are referenced
+ * @in_tracker: for the reference to the input device
+ * @out_tracker: for the reference to the output device
+ * @wait: what it waits for
+ * @id: names it to the agent
+ * @deadline: when it stops waiting, in jiffies
+ * @bytes: what it takes of the queue's limit
+ * @signature_len: the length of the signature that it waits for
+ * @asked: a question went to the agent for it
+ */
+struct unisec_held {
+	struct list_head node;
+	struct sk_buff *skb;
+	struct nf_hook_state hook;
+	netdevice_tracker in_tracker;
+	netdevice_tracker out_tracker;
+	struct unisec_wait wait;
+	u64 id;
+	unsigned long deadline;
+	unsigned int bytes;
+	u8 signature_len;
+	bool asked;
+};
+
+struct unisec_queue {
+	struct list_head packets;
+	unsigned int count;
+	unsigned int bytes;
+};
+
+/* A queue is in order of arrival, and so of deadline. */
+struct unisec_hold {
+	spinlock_t lock; /* guards the queues and last_id */
+	struct unisec_queue queue[UNISEC_QUEUE_COUNT];
+	u64 last_id;
+	struct delayed_work timer;
+};
+
+/* @timer runs when a deadline has passed, and must call unisec_hold_arm(). */
+void unisec_hold_init(struct unisec_hold *hold, work_func_t timer);
+void unisec_hold_arm(struct unisec_hold *hold);
+
+/*
+ * Hold a packet, and ask the agent if it waits for that. Return:
+ * UNISEC_CONTINUE, or a refusal, and then the packet is still the caller's.
+ */
+enum unisec_outcome unisec_hold_add(struct unisec_net *un,
+				    const struct unisec_packet *packet,
+				    const struct unisec_wait *wait,
+				    const struct unisec_seal *seal);
+
+typedef bool (*unisec_held_test)(const struct unisec_held *held,
+				 const void *arg);
+
+/* Move the packets that pass @test, or all without one, to the end of @list. */
+void unisec_hold_take(struct unisec_hold *hold, enum unisec_queue_id id,
+		      unisec_held_test test, const void *arg,
+		      struct list_head *list);
+
+/* Take the packet that waits for this signature. Return: it, or NULL. */
+struct unisec_held *unisec_hold_take_id(struct unisec_hold *hold, u64 id);
+
+/* Let go of a packet that was taken, once its skb has been passed on. */
+void unisec_held_free(struct unisec_held *held);
+
+unsigned int unisec_hold_count(struct unisec_hold *hold);
+
+#endif

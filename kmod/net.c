@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/module.h>
+#include <linux/netdevice.h>
+#include <net/netns/generic.h>
+
+#include "hook.h"
+#include "net.h"
+#include "resume.h"
+
+#define SWEEP_PERIOD (5 * HZ)
+
+static unsigned int unisec_net_id __read_mostly;
+
+struct unisec_net *unisec_net(const struct net *net)
+{
+	return net_generic(net, unisec_net_id);
+}
+
+static void schedule_sweep(struct unisec_net *un)
+{
+	queue_delayed_work(system_power_efficient_wq, &un->sweep, SWEEP_PERIOD);
+}
+
+static void sweep(struct work_struct *work)
+{
+	struct unisec_net *un = container_of(work, typeof(*un), sweep.work);
+	struct unisec_state *state = un->state;
+	bool more;
+
+	do {
+		spin_lock_bh(&state->lock);
+		more = unisec_calls_expire_one(&state->calls,
+					       ktime_get_seconds());
+		spin_unlock_bh(&state->lock);
+		cond_resched();
+	} while (more);
+	schedule_sweep(un);
+}
+
+/*
+ * 1. With the configuration gone and a grace period over, no hook is running
+ *    and none that starts will touch the state or hold a packet.
+ * 2. The timer work may still hold a packet again; stop it. Netlink could too,
+ *    but needs the mutex.
+ * 3. Now the queues only shrink, and nothing else uses the state.
+ */
+static void stop(struct unisec_net *un)
+{
+	RCU_INIT_POINTER(un->config, NULL);
+	synchronize_net();
+	cancel_delayed_work_sync(&un->hold.timer);
+	cancel_delayed_work_sync(&un->sweep);
+	unisec_resume_flush(un, NULL);
+	unisec_state_free(un->state);
+	un->state = NULL;
+}
+
+static int enable(struct unisec_net *un, struct unisec_config *config)
+{
+	int err;
+
+	un->state = unisec_state_new(config);
+	if (!un->state)
+		return -ENOMEM;
+	rcu_assign_pointer(un->config, config);
+	err = unisec_hook_register(un->net);
+	if (err) {
+		stop(un);
+		return err;
+	}
+	/* Unloading would let everything through. */
+	__module_get(THIS_MODULE);
+	schedule_sweep(un);
+	return 0;
+}
+
+int unisec_net_commit(struct unisec_net *un, struct unisec_config *config)
+{
+	struct unisec_config *old = unisec_net_config(un);
+
+	config->generation = ++un->generation;
+	if (!old)
+		return enable(un, config);
+
+	spin_lock_bh(&un->state->lock);
+	un->state->config = config;
+	spin_unlock_bh(&un->state->lock);
+	rcu_assign_pointer(un->config, config);
+	/* Whatever was asked under the old one has been asked by now. */
+	synchronize_net();
+	unisec_resume_questions(un);
+	unisec_config_free(old);
+	return 0;
+}
+
+void unisec_net_disable(struct unisec_net *un)
+{
+	struct unisec_config *config = unisec_net_config(un);
+
+	if (!config)
+		return;
+	unisec_hook_unregister(un->net);
+	stop(un);
+	unisec_config_free(config);
+	module_put(THIS_MODULE);
+}
+
+void unisec_net_unstage(struct unisec_net *un)
+{
+	lockdep_assert_held(&un->mutex);
+	unisec_config_free(un->staged);
+	un->staged = NULL;
+}
+
+static int __net_init namespace_init(struct net *net)
+{
+	struct unisec_net *un = unisec_net(net);
+
+	un->stats = alloc_percpu_gfp(struct unisec_stats, GFP_KERNEL_ACCOUNT);
+	if (!un->stats)
+		return -ENOMEM;
+	un->net = net;
+	mutex_init(&un->mutex);
+	spin_lock_init(&un->order);
+	unisec_hold_init(&un->hold, unisec_resume_timer);
+	unisec_agent_init(&un->agent);
+	INIT_DELAYED_WORK(&un->sweep, sweep);
+	return 0;
+}
+
+static void __net_exit namespace_exit(struct net *net)
+{
+	struct unisec_net *un = unisec_net(net);
+
+	mutex_lock(&un->mutex);
+	unisec_net_disable(un);
+	unisec_net_unstage(un);
+	unisec_agent_detach(un);
+	mutex_unlock(&un->mutex);
+	free_percpu(un->stats);
+}
+
+static struct pernet_operations unisec_pernet = {
+	.init = namespace_init,
+	.exit = namespace_exit,
+	.id = &unisec_net_id,
+	.size = sizeof(struct unisec_net),
+};
+
+/* The core repeats this event until the last reference to @dev is gone. */
+static int device_event(struct notifier_block *block, unsigned long event,
+			void *info)
+{
+	struct net_device *dev = netdev_notifier_info_to_dev(info);
+
+	if (event == NETDEV_UNREGISTER)
+		unisec_resume_flush(unisec_net(dev_net(dev)), dev);
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block device_notifier = {
+	.notifier_call = device_event,
+};
+
+int __init unisec_net_init(void)
+{
+	int err = register_pernet_subsys(&unisec_pernet);
+
+	if (err)
+		return err;
+	err = register_netdevice_notifier(&device_notifier);
+	if (err)
+		unregister_pernet_subsys(&unisec_pernet);
+	return err;
+}
+
+void unisec_net_exit(void)
+{
+	unregister_netdevice_notifier(&device_notifier);
+	unregister_pernet_subsys(&unisec_pernet);
+}

@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/module.h>
+
+#include "netlink/family.h"
+
+const struct nla_policy unisec_policy_policy[UNISEC_A_POLICY_MAX + 1] = {
+	[UNISEC_A_POLICY_INCOMING] = NLA_POLICY_MAX(NLA_U8,
+						    UNISEC_INCOMING_BLOCK),
+	[UNISEC_A_POLICY_OUTGOING] = NLA_POLICY_MAX(NLA_U8,
+						    UNISEC_OUTGOING_SIGN),
+	[UNISEC_A_POLICY_ON_ERROR] = NLA_POLICY_MAX(NLA_U8,
+						    UNISEC_ON_ERROR_LOG),
+	[UNISEC_A_POLICY_NETWORK_TEARDOWN] =
+		NLA_POLICY_MAX(NLA_U8, UNISEC_NETWORK_TEARDOWN_ACCEPT),
+	[UNISEC_A_POLICY_S_TYPES] = NLA_POLICY_MASK(NLA_U32, UNISEC_STYPES_ALL),
+	[UNISEC_A_POLICY_LISTED] = { .type = NLA_FLAG },
+};
+
+const struct nla_policy unisec_interface_policy[UNISEC_A_INTERFACE_MAX + 1] = {
+	[UNISEC_A_INTERFACE_NAME] = { .type = NLA_NUL_STRING,
+				      .len = UNISEC_INTERFACE_NAME_MAX },
+	[UNISEC_A_INTERFACE_SIGNATURES] =
+		NLA_POLICY_MAX(NLA_U8, UNISEC_SIGNATURES_ALLOW),
+};
+
+#define TNA NLA_POLICY_RANGE(NLA_BINARY, 4, UNISEC_TNA_MAX)
+
+/* clang-format off */
+#define IDENTITY							\
+	[UNISEC_A_INDEX] = { .type = NLA_U8 },				\
+	[UNISEC_A_S_TYPE] = { .type = NLA_U8 },				\
+	[UNISEC_A_CERT_HASH] = NLA_POLICY_EXACT_LEN(E2E_CERT_HASH_LEN)
+
+#define RULE								\
+	[UNISEC_A_PEER] = TNA,						\
+	[UNISEC_A_POLICY] = NLA_POLICY_NESTED(unisec_policy_policy),	\
+	[UNISEC_A_INDEXES] = NLA_POLICY_EXACT_LEN(UNISEC_INDEXES_LEN)
+
+#define KEY								\
+	IDENTITY,							\
+	[UNISEC_A_PEER] = TNA,						\
+	[UNISEC_A_PUBLIC_KEY] =						\
+		NLA_POLICY_RANGE(NLA_BINARY, 1, UNISEC_PUBKEY_MAX),	\
+	[UNISEC_A_EXPIRES] = { .type = NLA_S64 },			\
+	[UNISEC_A_ERROR] = NLA_POLICY_RANGE(NLA_U8, UNISEC_ERROR_NO_KEY,\
+					    UNISEC_ERROR_UNAUTHORIZED_SIGNER)
+/* clang-format on */
+
+static const struct nla_policy connection_del_policy[UNISEC_A_MAX + 1] = {
+	[UNISEC_A_ID] = { .type = NLA_U64 },
+};
+
+static const struct nla_policy config_begin_policy[UNISEC_A_MAX + 1] = {
+	IDENTITY,
+	[UNISEC_A_ROLE] = NLA_POLICY_MAX(NLA_U8, UNISEC_ROLE_NETWORK),
+	[UNISEC_A_SIGNATURES] = NLA_POLICY_MAX(NLA_U8, UNISEC_SIGNATURES_ALLOW),
+	[UNISEC_A_LOCAL] = TNA,
+	[UNISEC_A_INTERFACE] = NLA_POLICY_NESTED(unisec_interface_policy),
+	[UNISEC_A_POLICY] = NLA_POLICY_NESTED(unisec_policy_policy),
+	[UNISEC_A_ASK] = { .type = NLA_FLAG },
+	[UNISEC_A_SOURCE] = { .type = NLA_NUL_STRING,
+			      .len = UNISEC_SOURCE_MAX },
+};
+
+static const struct nla_policy config_peer_policy[UNISEC_A_MAX + 1] = {
+	RULE,
+	[UNISEC_A_LEARNED] = { .type = NLA_FLAG },
+};
+
+static const struct nla_policy config_key_policy[UNISEC_A_MAX + 1] = {
+	KEY,
+};
+
+static const struct nla_policy agent_attach_policy[UNISEC_A_MAX + 1] = {
+	[UNISEC_A_CONFIG_PORT] = { .type = NLA_U32 },
+	[UNISEC_A_AGENT_ADDRESS] = NLA_POLICY_RANGE(NLA_BINARY, 1,
+						    UNISEC_AGENT_ADDRESS_MAX),
+};
+
+static const struct nla_policy policy_answer_policy[UNISEC_A_MAX + 1] = {
+	RULE,
+	[UNISEC_A_GENERATION] = { .type = NLA_U64 },
+};
+
+static const struct nla_policy key_answer_policy[UNISEC_A_MAX + 1] = {
+	KEY,
+	[UNISEC_A_GENERATION] = { .type = NLA_U64 },
+};
+
+static const struct nla_policy sign_answer_policy[UNISEC_A_MAX + 1] = {
+	[UNISEC_A_ID] = { .type = NLA_U64 },
+	[UNISEC_A_SIGNATURE] = NLA_POLICY_RANGE(NLA_BINARY, 1,
+						UNISEC_SIGNATURE_MAX),
+};
+
+static unisec_handler *const handlers[UNISEC_CMD_MAX + 1] = {
+	[UNISEC_CMD_STATUS_GET] = unisec_nl_status_get,
+	[UNISEC_CMD_CONNECTION_DEL] = unisec_nl_connection_del,
+	[UNISEC_CMD_CONFIG_BEGIN] = unisec_nl_config_begin,
+	[UNISEC_CMD_CONFIG_PEER] = unisec_nl_config_peer,
+	[UNISEC_CMD_CONFIG_KEY] = unisec_nl_config_key,
+	[UNISEC_CMD_CONFIG_COMMIT] = unisec_nl_config_commit,
+	[UNISEC_CMD_CONFIG_DEL] = unisec_nl_config_del,
+	[UNISEC_CMD_AGENT_ATTACH] = unisec_nl_agent_attach,
+	[UNISEC_CMD_POLICY_ANSWER] = unisec_nl_policy_answer,
+	[UNISEC_CMD_KEY_ANSWER] = unisec_nl_key_answer,
+	[UNISEC_CMD_SIGN_ANSWER] = unisec_nl_sign_answer,
+};
+
+static int dispatch(struct sk_buff *skb, struct genl_info *info)
+{
+	struct unisec_net *un = unisec_net(genl_info_net(info));
+	int err;
+
+	mutex_lock(&un->mutex);
+	err = handlers[info->genlhdr->cmd](un, info);
+	mutex_unlock(&un->mutex);
+	if (err == -ENOMEM)
+		return unisec_refuse(info, err, "The kernel is out of memory");
+	return err;
+}
+
+/* An operation without a policy refuses every attribute. */
+#define DO(name, rules)                                                      \
+	{                                                                    \
+		.cmd = UNISEC_CMD_##name, .doit = dispatch, .policy = rules, \
+		.maxattr = UNISEC_A_MAX, .flags = GENL_ADMIN_PERM            \
+	}
+#define DO_BARE(name)                                       \
+	{                                                   \
+		.cmd = UNISEC_CMD_##name, .doit = dispatch, \
+		.flags = GENL_ADMIN_PERM                    \
+	}
+#define DUMP(name, function, permission)                      \
+	{                                                     \
+		.cmd = UNISEC_CMD_##name, .dumpit = function, \
+		.flags = permission                           \
+	}
+
+static const struct genl_ops operations[] = {
+	DO_BARE(STATUS_GET),
+	DUMP(STATS_GET, unisec_nl_stats_dump, 0),
+	DUMP(PEER_GET, unisec_nl_peer_dump, GENL_ADMIN_PERM),
+	DUMP(KEY_GET, unisec_nl_key_dump, GENL_ADMIN_PERM),
+	DUMP(CONNECTION_GET, unisec_nl_connection_dump, GENL_ADMIN_PERM),
+	DO(CONNECTION_DEL, connection_del_policy),
+	DO(CONFIG_BEGIN, config_begin_policy),
+	DO(CONFIG_PEER, config_peer_policy),
+	DO(CONFIG_KEY, config_key_policy),
+	DO_BARE(CONFIG_COMMIT),
+	DO_BARE(CONFIG_DEL),
+	DO(AGENT_ATTACH, agent_attach_policy),
+	DO(POLICY_ANSWER, policy_answer_policy),
+	DO(KEY_ANSWER, key_answer_policy),
+	DO(SIGN_ANSWER, sign_answer_policy),
+};
+
+struct genl_family unisec_family __ro_after_init = {
+	.name = UNISEC_FAMILY_NAME,
+	.version = UNISEC_FAMILY_VERSION,
+	.netnsok = true,
+	.parallel_ops = true,
+	.module = THIS_MODULE,
+	.ops = operations,
+	.n_ops = ARRAY_SIZE(operations),
+};
+
+/* A socket that closes takes its role and its half-loaded work with it. */
+static int socket_event(struct notifier_block *block, unsigned long event,
+			void *data)
+{
+	const struct netlink_notify *notify = data;
+	struct unisec_net *un;
+
+	if (event != NETLINK_URELEASE || notify->protocol != NETLINK_GENERIC)
+		return NOTIFY_DONE;
+	un = unisec_net(notify->net);
+	mutex_lock(&un->mutex);
+	if (un->staged_by == notify->portid)
+		unisec_net_unstage(un);
+	if (un->agent.config_port == notify->portid)
+		un->agent.config_port = 0;
+	if (un->agent.port == notify->portid)
+		unisec_agent_detach(un);
+	mutex_unlock(&un->mutex);
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block socket_notifier = {
+	.notifier_call = socket_event,
+};
+
+int __init unisec_netlink_init(void)
+{
+	int err = netlink_register_notifier(&socket_notifier);
+
+	if (err)
+		return err;
+	err = genl_register_family(&unisec_family);
+	if (err)
+		netlink_unregister_notifier(&socket_notifier);
+	return err;
+}
+
+void unisec_netlink_exit(void)
+{
+	genl_unregister_family(&unisec_family);
+	netlink_unregister_notifier(&socket_notifier);
+}
+
+MODULE_ALIAS_GENL_FAMILY(UNISEC_FAMILY_NAME);

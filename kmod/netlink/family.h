@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The generic netlink family of uapi/unisec.yaml. */
+#ifndef UNISEC_NETLINK_FAMILY_H
+#define UNISEC_NETLINK_FAMILY_H
+
+#include <net/genetlink.h>
+
+#include "net.h"
+
+extern struct genl_family unisec_family;
+
+int unisec_netlink_init(void);
+void unisec_netlink_exit(void);
+
+/* A request's handler, which runs with the namespace's mutex held. */
+typedef int unisec_handler(struct unisec_net *un, struct genl_info *info);
+
+/* configure.c */
+unisec_handler unisec_nl_config_begin;
+unisec_handler unisec_nl_config_peer;
+unisec_handler unisec_nl_config_key;
+unisec_handler unisec_nl_config_commit;
+unisec_handler unisec_nl_config_del;
+
+/* answer.c */
+unisec_handler unisec_nl_agent_attach;
+unisec_handler unisec_nl_policy_answer;
+unisec_handler unisec_nl_key_answer;
+unisec_handler unisec_nl_sign_answer;
+
+/* show.c */
+unisec_handler unisec_nl_status_get;
+unisec_handler unisec_nl_connection_del;
+
+/* dump.c */
+int unisec_nl_stats_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int unisec_nl_peer_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int unisec_nl_key_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int unisec_nl_connection_dump(struct sk_buff *skb, struct netlink_callback *cb);
+
+/* attribute.c. Each put returns non-zero if there is no room. */
+int unisec_put_u64(struct sk_buff *skb, int type, u64 value);
+int unisec_put_tna(struct sk_buff *skb, int type, const struct unisec_tna *tna);
+int unisec_put_policy(struct sk_buff *skb, const struct unisec_policy *policy);
+int unisec_put_identity(struct sk_buff *skb,
+			const struct unisec_identity *identity);
+int unisec_put_outcome(struct sk_buff *skb, enum unisec_outcome outcome);
+
+/* Each of these explains its failure in @info. */
+int unisec_get_tna(struct unisec_tna *tna, const struct nlattr *attr,
+		   struct genl_info *info);
+int unisec_get_policy(struct unisec_policy *policy, struct genl_info *info);
+int unisec_get_suite(const struct unisec_suite **suite, struct genl_info *info);
+int unisec_get_rule(struct unisec_rule **rule, struct genl_info *info);
+int unisec_get_key_owner(struct unisec_rule **rule,
+			 const struct unisec_config *config,
+			 struct genl_info *info);
+int unisec_get_key(struct unisec_key **key, struct genl_info *info);
+
+/* Refuse a request with a sentence, which must be constant. Return: @err. */
+int unisec_refuse(struct genl_info *info, int err, const char *sentence);
+
+/* @types has a bit for each attribute that must be there. */
+int unisec_require(struct genl_info *info, u64 types);
+#define UNISEC_BIT(name) BIT_ULL(UNISEC_A_##name)
+
+extern const struct nla_policy unisec_policy_policy[UNISEC_A_POLICY_MAX + 1];
+extern const struct nla_policy
+	unisec_interface_policy[UNISEC_A_INTERFACE_MAX + 1];
+
+#endif

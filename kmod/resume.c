@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <net/dst.h>
+
+#include "filter.h"
+#include "hook.h"
+#include "resume.h"
+
+/* How often to look for packets that came while others were being resumed. */
+#define CATCH_UP_ROUNDS 8
+
+static void drop(struct unisec_net *un, struct unisec_held *held,
+		 enum unisec_outcome outcome)
+{
+	struct unisec_passage passage;
+
+	unisec_packet_passage(&passage, held->skb, &held->hook);
+	held->wait.verdict.outcome = outcome;
+	unisec_count(un, outcome);
+	unisec_agent_report(un, &held->wait, &passage);
+	kfree_skb(held->skb);
+	unisec_held_free(held);
+}
+
+static void drop_all(struct unisec_net *un, struct list_head *list,
+		     enum unisec_outcome outcome)
+{
+	struct unisec_held *held, *next;
+
+	list_for_each_entry_safe(held, next, list, node)
+		drop(un, held, outcome);
+}
+
+static void resume(struct unisec_net *un, struct unisec_held *held)
+{
+	unsigned int verdict = NF_ACCEPT;
+
+	local_bh_disable();
+	rcu_read_lock();
+	if (held->wait.verdict.outcome != UNISEC_HELD_SIGNATURE)
+		verdict = unisec_filter(held->skb, &held->hook, held);
+	if (verdict == NF_ACCEPT &&
+	    !unisec_hook_continue(held->skb, &held->hook)) {
+		unisec_count(un, UNISEC_FLUSHED);
+		verdict = NF_DROP;
+	}
+	if (verdict == NF_DROP)
+		kfree_skb(held->skb);
+	rcu_read_unlock();
+	local_bh_enable();
+	unisec_held_free(held);
+}
+
+/* Return: whether there was any. */
+static bool resume_matching(struct unisec_net *un, enum unisec_queue_id id,
+			    unisec_held_test test, const void *arg)
+{
+	struct unisec_held *held, *next;
+	LIST_HEAD(list);
+	bool any;
+
+	unisec_hold_take(&un->hold, id, test, arg, &list);
+	any = !list_empty(&list);
+	list_for_each_entry_safe(held, next, &list, node) {
+		resume(un, held);
+		cond_resched();
+	}
+	return any;
+}
+
+static bool is_about(const struct unisec_held *held, const void *tna)
+{
+	return unisec_tna_equal(&held->wait.verdict.peer, tna);
+}
+
+static bool is_newly_about(const struct unisec_held *held, const void *tna)
+{
+	return !held->wait.rounds && is_about(held, tna);
+}
+
+void unisec_resume_peer(struct unisec_net *un, const struct unisec_tna *tna)
+{
+	unsigned int round = 0;
+	bool any;
+
+	lockdep_assert_held(&un->mutex);
+	any = resume_matching(un, UNISEC_QUEUE_QUESTION, is_about, tna);
+	while (any && round++ < CATCH_UP_ROUNDS)
+		any = resume_matching(un, UNISEC_QUEUE_QUESTION, is_newly_about,
+				      tna);
+}
+
+void unisec_resume_questions(struct unisec_net *un)
+{
+	lockdep_assert_held(&un->mutex);
+	resume_matching(un, UNISEC_QUEUE_QUESTION, NULL, NULL);
+}
+
+static int fill_in(struct unisec_net *un, struct unisec_held *held,
+		   const u8 *signature)
+{
+	struct unisec_passage passage;
+	struct unisec_packet packet;
+	struct unisec_datagram *rsvp = &packet.rsvp;
+	struct unisec_message msg;
+	int err;
+
+	err = unisec_packet_open(&packet, held->skb, &held->hook) ?:
+		      unisec_packet_edit(&packet, 0);
+	err = err   ?:
+		      unisec_message_parse(&msg, rsvp->data + rsvp->first,
+					   rsvp->len - rsvp->first);
+	if (err)
+		return err;
+	if (WARN_ON_ONCE(!msg.carrier || msg.e2e_fault))
+		return -EBADMSG;
+
+	unisec_datagram_patch(rsvp, rsvp->first,
+			      unisec_part_value(msg.e2e.part[E2E_SIGNATURE]),
+			      signature, held->signature_len);
+	unisec_packet_close(&packet);
+	unisec_packet_passage(&passage, held->skb, &held->hook);
+	unisec_send_note_signed(un->state, &msg, &passage);
+	return 0;
+}
+
+int unisec_resume_signed(struct unisec_net *un, u64 id, const u8 *signature,
+			 size_t len)
+{
+	struct unisec_held *held = unisec_hold_take_id(&un->hold, id);
+	int err;
+
+	lockdep_assert_held(&un->mutex);
+	if (!held)
+		return -ENOENT;
+	if (!signature || len != held->signature_len) {
+		drop(un, held, UNISEC_AGENT_REFUSED);
+		return signature ? -EINVAL : 0;
+	}
+	err = fill_in(un, held, signature);
+	if (err) {
+		drop(un, held, unisec_outcome_of(err));
+		return 0;
+	}
+	unisec_count(un, UNISEC_SIGNED);
+	resume(un, held);
+	return 0;
+}
+
+/* Return: whether there was any. */
+static bool drop_waiting_for_agent(struct unisec_net *un, unisec_held_test test,
+				   enum unisec_outcome outcome)
+{
+	LIST_HEAD(list);
+
+	unisec_hold_take(&un->hold, UNISEC_QUEUE_QUESTION, test, NULL, &list);
+	unisec_hold_take(&un->hold, UNISEC_QUEUE_SIGNATURE, test, NULL, &list);
+	if (list_empty(&list))
+		return false;
+	drop_all(un, &list, outcome);
+	return true;
+}
+
+void unisec_resume_orphans(struct unisec_net *un)
+{
+	drop_waiting_for_agent(un, NULL, UNISEC_NO_AGENT);
+}
+
+static bool refers_to(const struct unisec_held *held, const void *dev)
+{
+	return !dev || held->hook.in == dev || held->hook.out == dev;
+}
+
+void unisec_resume_flush(struct unisec_net *un, const struct net_device *dev)
+{
+	unsigned int id;
+	LIST_HEAD(list);
+
+	for (id = 0; id < UNISEC_QUEUE_COUNT; id++)
+		unisec_hold_take(&un->hold, id, refers_to, dev, &list);
+	drop_all(un, &list, UNISEC_FLUSHED);
+}
+
+static bool is_due(const struct unisec_held *held, const void *unused)
+{
+	return time_after_eq(jiffies, held->deadline);
+}
+
+void unisec_resume_timer(struct work_struct *work)
+{
+	struct unisec_net *un = container_of(work, typeof(*un),
+					     hold.timer.work);
+
+	if (drop_waiting_for_agent(un, is_due, UNISEC_AGENT_TIMEOUT))
+		WRITE_ONCE(un->agent.stalled, true);
+	resume_matching(un, UNISEC_QUEUE_ERROR, is_due, NULL);
+	unisec_hold_arm(&un->hold);
+}

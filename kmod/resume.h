@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How held packets stop waiting. Everything here may sleep. */
+#ifndef UNISEC_RESUME_H
+#define UNISEC_RESUME_H
+
+#include "net.h"
+
+/* Judge again what waits for a decision on @tna. Needs the mutex. */
+void unisec_resume_peer(struct unisec_net *un, const struct unisec_tna *tna);
+
+/* Judge again what waits for any decision. Needs the mutex. */
+void unisec_resume_questions(struct unisec_net *un);
+
+/*
+ * Send a packet with its signature, or drop it if that is NULL. Needs the
+ * mutex. Return: 0; -ENOENT; or, and it is dropped, -EINVAL for a wrong length.
+ */
+int unisec_resume_signed(struct unisec_net *un, u64 id, const u8 *signature,
+			 size_t len);
+
+/* Drop what waits for an agent that is gone. */
+void unisec_resume_orphans(struct unisec_net *un);
+
+/* Drop what refers to @dev, or everything if that is NULL. */
+void unisec_resume_flush(struct unisec_net *un, const struct net_device *dev);
+
+/* The timer of struct unisec_hold. */
+void unisec_resume_timer(struct work_struct *work);
+
+#endif
