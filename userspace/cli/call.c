@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+
+#include "cli/command.h"
+#include "cli/option.h"
+#include "cli/view.h"
+#include "lib/explain.h"
+#include "lib/name.h"
+#include "wire/e2e.h"
+
+static const char usage[] =
+	"usage: unisec call [--json]\n"
+	"       unisec call forget ID\n"
+	"\n"
+	"Shows the call table, one connection a line. Connections of one call have\n"
+	"the same CALL_ID. forget removes a connection that the daemon no longer\n"
+	"has; refreshes of one that is still up would be refused as replays.\n";
+
+/* An attribute that holds a C-Type and then an object's body. */
+struct object {
+	const u8 *body;
+	size_t len;
+	u8 ctype;
+};
+
+static struct object object_of(const struct nlattr *attr)
+{
+	const u8 *data;
+
+	if (!attr || !mnl_attr_get_payload_len(attr))
+		return (struct object){};
+	data = mnl_attr_get_payload(attr);
+	return (struct object){ data + 1, mnl_attr_get_payload_len(attr) - 1U,
+				data[0] };
+}
+
+static const char *ipv4(const u8 *address, struct unisec_name_text *buf)
+{
+	struct unisec_tna tna;
+
+	unisec_tna_set(&tna, UNISEC_TNA_IPV4, address, 4);
+	return unisec_name_format(&tna, buf);
+}
+
+static void set_object(struct json_object *conn, const char *key,
+		       const struct nlattr *attr, u8 class)
+{
+	struct object obj = object_of(attr);
+	struct unisec_name_text one, two;
+	char text[2 * U8_MAX + 8];
+
+	if (class == RSVP_SESSION && (obj.ctype == 7 || obj.ctype == 11) &&
+	    obj.len == 12)
+		snprintf(text, sizeof(text), "%s/%u/%s", ipv4(obj.body, &one),
+			 get_unaligned_be16(obj.body + 6),
+			 ipv4(obj.body + 8, &two));
+	else if (class == RSVP_CALL_ID && obj.ctype == 1 && obj.len == 16 &&
+		 obj.body[0] == 1)
+		snprintf(text, sizeof(text), "%s/%llu",
+			 ipv4(obj.body + 4, &one),
+			 get_unaligned_be64(obj.body + 8));
+	else
+		unisec_hex(text + sprintf(text, "%u:", obj.ctype), obj.body,
+			   min(obj.len, U8_MAX));
+	unisec_json_set_text(conn, key, attr ? text : NULL);
+}
+
+static void set_credentials(struct json_object *conn, const struct nlattr *attr)
+{
+	struct json_object *list = unisec_json_set(conn, "credentials",
+						   unisec_json_array());
+	size_t rest = attr ? mnl_attr_get_payload_len(attr) : 0;
+	const u8 *part = attr ? mnl_attr_get_payload(attr) : NULL;
+	char value[2 * E2E_RECEIVE_MAX + 1];
+
+	while (rest >= E2E_HEADER_LEN) {
+		size_t len = unisec_part_len(part);
+		struct json_object *item;
+
+		if (len < E2E_HEADER_LEN || len > min(rest, E2E_RECEIVE_MAX))
+			return;
+		item = unisec_json_push(list, unisec_json_object());
+		unisec_json_set_number(item, "type", unisec_part_code(part));
+		unisec_json_set_number(item, "flags", part[2]);
+		unisec_hex(value, unisec_part_value(part),
+			   unisec_part_value_len(part));
+		unisec_json_set_text(item, "value", value);
+		part += len;
+		rest -= len;
+	}
+}
+
+static void on_connection(const struct unisec_reply *reply, void *list)
+{
+	static const char *const states[] = { "pending", "up",	   "releasing",
+					      "closed",	 "lapsed", NULL };
+	struct json_object *conn = unisec_json_push(list, unisec_json_object());
+	const struct nlattr *const *at = reply->at;
+
+	unisec_json_set_number(conn, "id", unisec_nl_number(at[UNISEC_A_ID]));
+	set_object(conn, "call_id", at[UNISEC_A_CALL_ID], RSVP_CALL_ID);
+	set_object(conn, "session", at[UNISEC_A_SESSION], RSVP_SESSION);
+	unisec_view_set_name(conn, "neighbour", at[UNISEC_A_NEIGHBOUR]);
+	unisec_view_set_name(conn, "local", at[UNISEC_A_LOCAL]);
+	unisec_view_set_name(conn, "peer", at[UNISEC_A_PEER]);
+	unisec_json_set_text(conn, "role",
+			     at[UNISEC_A_ORIGINATOR] ? "source" :
+						       "destination");
+	unisec_json_set_text(conn, "state",
+			     unisec_word(states,
+					 unisec_nl_number(at[UNISEC_A_STATE])));
+	unisec_json_set_bool(conn, "verified", at[UNISEC_A_VERIFIED]);
+	unisec_json_set_bool(conn, "signed", at[UNISEC_A_SIGNED]);
+	unisec_json_set_number(conn, "idle",
+			       unisec_nl_number(at[UNISEC_A_IDLE]));
+	set_credentials(conn, at[UNISEC_A_CREDENTIALS]);
+}
+
+static u64 id_of(const void *item)
+{
+	return json_object_get_uint64(json_object_object_get(
+		*(struct json_object *const *)item, "id"));
+}
+
+static int compare(const void *a, const void *b)
+{
+	return (id_of(a) > id_of(b)) - (id_of(a) < id_of(b));
+}
+
+static struct json_object *fetch(struct unisec_nl *nl, struct unisec_err *err)
+{
+	struct json_object *list;
+
+	list = unisec_view_dump(nl, UNISEC_CMD_CONNECTION_GET, on_connection,
+				unisec_json_array(), err);
+	if (list)
+		json_object_array_sort(list, compare);
+	return list;
+}
+
+static void print(struct json_object *list)
+{
+	static const struct unisec_column columns[] = {
+		{ "ID", "id" },
+		{ "PEER", "peer" },
+		{ "WE ARE", "role" },
+		{ "STATE", "state" },
+		{ "VERIFIED", "verified" },
+		{ "SIGNED", "signed" },
+		{ "CALL_ID", "call_id" },
+		{ "SESSION", "session" },
+		{},
+	};
+
+	unisec_view_table(list, columns);
+}
+
+static int forget(const char *text)
+{
+	struct unisec_err err;
+	struct unisec_nl *nl;
+	bool failed;
+	char *end;
+	u64 id;
+
+	errno = 0;
+	id = strtoull(text, &end, 10);
+	if (!isdigit((unsigned char)*text) || *end || errno)
+		return unisec_misuse("call", "\"%s\" is no connection's ID",
+				     text);
+	nl = unisec_nl_open(&err);
+	if (!nl)
+		return unisec_view_fail(&err);
+	mnl_attr_put_u64(unisec_nl_start(nl, UNISEC_CMD_CONNECTION_DEL,
+					 NLM_F_ACK),
+			 UNISEC_A_ID, id);
+	failed = unisec_nl_finish(nl, NULL, NULL, &err);
+	unisec_nl_close(nl);
+	return failed ? unisec_view_fail(&err) : UNISEC_EXIT_OK;
+}
+
+int unisec_cmd_call(int argc, char **argv)
+{
+	static const struct unisec_view view = { usage, fetch, print };
+
+	if (argc < 2 || strcmp(argv[1], "forget") != 0)
+		return unisec_view_run(&view, argc, argv);
+	if (argc != 3)
+		return unisec_misuse("call", "forget takes one ID");
+	return forget(argv[2]);
+}

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "cli/command.h"
+#include "lib/error.h"
+#include "version.h"
+
+static const struct command {
+	const char *name;
+	int (*run)(int argc, char **argv);
+	const char *summary;
+} commands[] = {
+	{ "status", unisec_cmd_status, "show the state (the default)" },
+	{ "peer", unisec_cmd_peer, "show each peer's policy and keys" },
+	{ "call", unisec_cmd_call, "show the connections, or forget one" },
+	{ "stats", unisec_cmd_stats, "show and explain the counters" },
+	{ "apply", unisec_cmd_apply, "put a configuration in force" },
+	{ "disable", unisec_cmd_disable, "stop checking in this namespace" },
+	{ "keygen", unisec_cmd_keygen, "make a signing key" },
+	{ "ca", unisec_cmd_ca, "make a CA, or issue a TNA certificate" },
+	{ "verify", unisec_cmd_verify, "check a capture, without the module" },
+};
+
+static int help(void)
+{
+	size_t i;
+
+	puts("usage: unisec [COMMAND] [OPTION...]\n");
+	for (i = 0; i < ARRAY_SIZE(commands); i++)
+		printf("  %-9s%s\n", commands[i].name, commands[i].summary);
+	puts("\nunisec COMMAND --help says more.");
+	return UNISEC_EXIT_OK;
+}
+
+static int run(int argc, char **argv)
+{
+	static char status[] = "status";
+	const char *word = argc > 1 ? argv[1] : "-";
+	size_t i;
+
+	if (!strcmp(word, "--help") || !strcmp(word, "-h") ||
+	    !strcmp(word, "help"))
+		return help();
+	if (!strcmp(word, "--version"))
+		return puts("unisec " UNISEC_VERSION) < 0;
+	if (*word == '-') {
+		argv[0] = status;
+		return unisec_cmd_status(argc, argv);
+	}
+	for (i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (!strcmp(word, commands[i].name))
+			return commands[i].run(argc - 1, argv + 1);
+	}
+	unisec_log("unknown command \"%s\"; see unisec --help", word);
+	return UNISEC_EXIT_INPUT;
+}
+
+int main(int argc, char **argv)
+{
+	int status = run(argc, argv);
+
+	if (!fflush(stdout) && !ferror(stdout))
+		return status;
+	unisec_log("the output could not be written");
+	return UNISEC_EXIT_INPUT;
+}

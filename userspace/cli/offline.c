@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "check/receive.h"
+#include "check/send.h"
+#include "cli/offline.h"
+#include "lib/explain.h"
+
+/* Enough for a question on each name that one message can lead to. */
+#define ROUNDS_MAX 16
+
+static int add_rule(struct unisec_offline *node, const struct unisec_tna *tna,
+		    bool learned)
+{
+	struct unisec_rule *evicted, *rule = unisec_rule_new();
+	struct unisec_terms terms;
+	int err;
+
+	if (!rule)
+		return -ENOMEM;
+	unisec_setup_terms(node->setup, tna, &terms);
+	rule->tna = *tna;
+	rule->policy = terms.policy;
+	rule->learned = learned;
+	memcpy(rule->indexes, terms.indexes, sizeof(rule->indexes));
+	err = unisec_config_add_rule(node->config, rule, &evicted);
+	unisec_rule_free(err ? rule : evicted);
+	return err;
+}
+
+static int add_key(struct unisec_offline *node, const struct unisec_tna *tna,
+		   u8 index, time_t now)
+{
+	struct unisec_key *key = unisec_key_new();
+	struct unisec_ruling ruling;
+	int err = 0;
+
+	if (!key)
+		return -ENOMEM;
+	unisec_setup_rule(node->setup, tna, index, now, &ruling);
+	key->index = index;
+	key->error = ruling.error;
+	key->expires = ruling.expires;
+	memcpy(key->cert_hash, ruling.cert_hash, sizeof(key->cert_hash));
+	if (!ruling.error)
+		err = unisec_keyring_get(&key->verifier, ruling.suite,
+					 ruling.material);
+	if (!err)
+		key = unisec_rule_set_key(unisec_config_rule(node->config, tna),
+					  key);
+	unisec_key_free(key);
+	return err;
+}
+
+int unisec_offline_open(struct unisec_offline *node, const char *path,
+			struct unisec_err *err)
+{
+	const struct unisec_conf *conf;
+	struct unisec_config *config;
+	size_t i;
+
+	*node = (struct unisec_offline){ unisec_setup_load(path, false, err),
+					 NULL, NULL };
+	if (!node->setup)
+		return -1;
+	config = unisec_config_new();
+	node->config = config;
+	node->state = config ? unisec_state_new(config) : NULL;
+	if (!node->state)
+		return unisec_fail(err, "out of memory");
+
+	conf = node->setup->conf;
+	config->unlisted = conf->unlisted;
+	config->ask = unisec_setup_has_prefix(node->setup);
+	for (i = 0; i < conf->name_count; i++)
+		config->names[config->name_count++] = conf->names[i];
+	for (i = 0; i < conf->peer_count; i++) {
+		if (!unisec_conf_is_prefix(&conf->peers[i]) &&
+		    add_rule(node, &conf->peers[i].tna, false))
+			return unisec_fail(err, "out of memory");
+	}
+	return 0;
+}
+
+void unisec_offline_close(struct unisec_offline *node)
+{
+	unisec_state_free(node->state);
+	unisec_config_free(node->config);
+	unisec_setup_free(node->setup);
+}
+
+void unisec_offline_judge(struct unisec_offline *node, const u8 *data,
+			  size_t len, const struct unisec_passage *passage,
+			  struct unisec_verdict *verdict)
+{
+	struct unisec_message msg;
+	int round, err = unisec_message_parse(&msg, data, len);
+
+	while (unisec_calls_expire_one(&node->state->calls, passage->uptime))
+		;
+	for (round = 0; !err && round < ROUNDS_MAX; round++) {
+		if (passage->outgoing)
+			unisec_send(node->state, &msg, passage, verdict, NULL);
+		else
+			unisec_receive(node->state, &msg, passage, verdict);
+
+		if (verdict->outcome == UNISEC_HELD_POLICY)
+			err = add_rule(node, &verdict->peer, true);
+		else if (verdict->outcome == UNISEC_HELD_KEY)
+			err = add_key(node, &verdict->peer, verdict->index,
+				      passage->seconds);
+		else
+			return;
+	}
+	*verdict = (struct unisec_verdict){
+		.outcome = unisec_outcome_of(err) ?: UNISEC_AGENT_TIMEOUT
+	};
+}
+
+const char *unisec_offline_explain(const struct unisec_offline *node,
+				   const struct unisec_verdict *verdict,
+				   s64 seconds, struct unisec_err *out)
+{
+	enum unisec_outcome cause = verdict->cause ?: verdict->outcome;
+	const char *detail = verdict->detail;
+	struct unisec_ruling ruling;
+
+	if (cause == UNISEC_INVALID_CERT || cause == UNISEC_WRONG_NAME ||
+	    (cause == UNISEC_NO_KEY && !detail)) {
+		unisec_setup_rule(node->setup, &verdict->peer, verdict->index,
+				  seconds, &ruling);
+		if (ruling.error)
+			detail = ruling.why.text;
+	}
+	unisec_explain(out, unisec_outcomes[cause].meaning, verdict->class,
+		       detail);
+	if (verdict->cause)
+		unisec_fail(out, "%s It is delivered, as on-error is log.",
+			    out->text);
+	return out->text;
+}

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Loading a configuration, and decisions under it, into the kernel. */
+#ifndef UNISEC_LIB_STAGE_H
+#define UNISEC_LIB_STAGE_H
+
+#include "lib/netlink.h"
+#include "lib/setup.h"
+
+/**
+ * unisec_stage() - put a configuration in force, whole or not at all
+ * @nl: the socket
+ * @setup: the configuration
+ * @all_keys: load every key now, since no agent will answer for them
+ * @err: the cause of a failure
+ *
+ * Keys that the kernel has are decided anew and go with the configuration, so
+ * that calls in progress do not depend on the agent afterwards.
+ *
+ * Return: 0 or -1.
+ */
+int unisec_stage(struct unisec_nl *nl, const struct unisec_setup *setup,
+		 bool all_keys, struct unisec_err *err);
+
+/* The attributes of a decision on a name, and of one on a certificate. */
+void unisec_stage_put_terms(struct nlmsghdr *header,
+			    const struct unisec_setup *setup,
+			    const struct unisec_tna *tna);
+void unisec_stage_put_ruling(struct nlmsghdr *header,
+			     const struct unisec_tna *tna, u8 index,
+			     const struct unisec_ruling *ruling);
+
+#endif
