@@ -8,8 +8,8 @@ import socket
 import struct
 
 from . import genl, netns, rsvp, tap
+from .rsvp import LOCAL, NEIGHBOUR
 
-LOCAL, NEIGHBOUR = "203.0.113.2", "203.0.113.1"
 SO_RCVBUFFORCE, SO_SNDBUFFORCE = 33, 32
 OUTGOING = 4
 
@@ -85,16 +85,16 @@ class Guarded:
     def mark(self):
         self.marked = self.counters()
 
-    def expect(self, *names, **counts):
+    def expect(self, *names, what="counters", **counts):
         """Wait until exactly these counters have risen since the last call."""
         want = collections.Counter(names)
         want.update({k.replace("_", "-"): v for k, v in counts.items()})
 
         def risen():
             got = self.counters() - self.marked
-            assert not got - want, f"{dict(got)} != {dict(want)}"
+            assert not got - want, f"{what}: {dict(got)} != {dict(want)}"
             return got == +want
-        tap.wait_for(risen, f"counters {dict(want)}")
+        tap.wait_for(risen, f"{what} {dict(want)}")
         self.marked += want
 
 

@@ -8,6 +8,8 @@ import socket
 import struct
 
 PROTOCOL = 46
+# The two ends of the link, for the node under test.
+LOCAL, NEIGHBOUR = "203.0.113.2", "203.0.113.1"
 ROUTER_ALERT = bytes([0x94, 4, 0, 0])
 
 PATH, RESV, PATH_ERR, RESV_ERR, PATH_TEAR, RESV_TEAR, RESV_CONF = range(1, 8)
@@ -83,7 +85,7 @@ def replace(objects, new):
     return [new if o[2] == new[2] else o for o in objects]
 
 
-def session(tunnel, to="203.0.113.2", origin="203.0.113.1"):
+def session(tunnel, to=LOCAL, origin=NEIGHBOUR):
     return obj(SESSION, 11,
                address(to) + struct.pack(">I", tunnel) + address(origin))
 
@@ -91,7 +93,7 @@ def session(tunnel, to="203.0.113.2", origin="203.0.113.1"):
 def call_id(number):
     if not number:
         return obj(CALL_ID, 0, bytes(4))
-    return obj(CALL_ID, 1, b"\1\0\0\0" + address("203.0.113.1") +
+    return obj(CALL_ID, 1, b"\1\0\0\0" + address(NEIGHBOUR) +
                struct.pack(">Q", number))
 
 
@@ -112,7 +114,7 @@ def admin_status(flags):
     return obj(ADMIN_STATUS, 1, struct.pack(">I", flags))
 
 
-def error_spec(code=0, value=0, flags=0, node="203.0.113.1"):
+def error_spec(code=0, value=0, flags=0, node=NEIGHBOUR):
     return obj(ERROR_SPEC, 1,
                address(node) + struct.pack(">BBH", flags, code, value))
 
@@ -121,7 +123,7 @@ class Connection:
     """The objects of each UNI 2.0 message of one connection."""
 
     def __init__(self, tunnel, source, destination, call=None,
-                 upstream="203.0.113.1", downstream="203.0.113.2"):
+                 upstream=NEIGHBOUR, downstream=LOCAL):
         self.session = session(tunnel, downstream, upstream)
         self.call_id = call_id(tunnel if call is None else call)
         self.uni = uni(source, destination)

@@ -1,0 +1,117 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""The module on a veth: every scenario, and the sample captures."""
+
+import collections
+import functools
+import json
+
+from lib import cast, e2e, node, pcap, rsvp, script, tap
+
+CAST = NODE = LOADED = None
+WAITING = "network-error", "error-overruled"
+
+
+def setup():
+    global CAST, NODE
+    node.load_module()
+    CAST, NODE = cast.Cast(), node.Node(mtu=9000)
+
+
+def prepare(scenario):
+    """Scenarios use their own tunnels and times, so most can share a node."""
+    global LOADED
+    wanted = getattr(scenario, "node", ""), hasattr(scenario, "alone")
+    if wanted != LOADED or wanted[1]:
+        NODE.netlink.do("config-del")
+        NODE.apply(CAST.config(wanted[0]))
+        LOADED = wanted
+    NODE.all_delivered()
+
+
+def counters_of(step):
+    if not step.outcome:
+        return ["sent-plain"]
+    if step.outcome in WAITING:
+        return ["held-error", step.outcome]
+    if step.delivered and script.ERRORS[step.outcome]:
+        return ["tolerated"]
+    if step.delivered and step.delivered != step.message:
+        return ["stripped", step.outcome]
+    return [step.outcome]
+
+
+def play(scenario):
+    prepare(scenario)
+    s = script.Script(CAST)
+    scenario(s)
+    # Nothing may come between an unsigned error and what follows it.
+    pending = []
+    for number, step in enumerate(s.steps, 1):
+        if step.outcome:
+            NODE.arrive(step.message, source=step.neighbour)
+        else:
+            NODE.send(step.message)
+        pending += counters_of(step)
+        if "held-error" not in pending or number == len(s.steps):
+            NODE.expect(*pending, what=f"step {number}")
+            pending = []
+    in_order = sorted(s.steps, key=lambda step: step.outcome in WAITING)
+    tap.equal(NODE.all_delivered(),
+              [step.delivered for step in in_order if step.delivered])
+
+
+def replay(guarded, frame):
+    """The outcome of a captured frame, in the words of expected.json."""
+    packet = frame[14:]
+    if packet[12:16] == rsvp.address(node.LOCAL):
+        guarded.send(rsvp.payload_of(packet))
+        tap.equal(guarded.all_sent(), [rsvp.payload_of(packet)])
+        return "outgoing"
+
+    def ends():
+        return collections.Counter({
+            (c["counter"], c.get("error", "accept")): c["value"]
+            for c in guarded.netlink.dump("stats-get")
+            if c["kind"] in ("pass", "drop")})
+    before = ends()
+    guarded.wire.put(packet)
+    [(_, outcome)] = tap.wait_for(lambda: ends() - before, "a verdict")
+    tap.equal(guarded.all_delivered(),
+              [rsvp.payload_of(packet)] if outcome == "accept" else [])
+    return outcome if outcome == "accept" else outcome.upper().replace("-", "_")
+
+
+def test_sample_captures():
+    with open(tap.testdata("e2e", "expected.json")) as file:
+        expected = json.load(file)
+    assert expected
+    guarded = node.Node()
+    for name, allowed in expected.items():
+        guarded.start_agent(tap.testdata("e2e", "node.conf"))
+        got = [replay(guarded, frame)
+               for _, frame in pcap.read(tap.testdata("e2e", name))]
+        tap.equal(len(got), len(allowed), name)
+        assert all(map(list.__contains__, allowed, got)), (name, got)
+        guarded.agent.stop()
+        guarded.netlink.do("config-del")
+
+
+def test_credentials_are_recorded_once_verified():
+    prepare(None)
+    s = script.Script(CAST)
+    conn = s.conn()
+    for key, value in (CAST.a, b"real"), (CAST.c, b"fake"):
+        NODE.arrive(rsvp.message(rsvp.PATH, s.sign(
+            rsvp.PATH, conn.path(), key=key,
+            extra=[e2e.part(e2e.CREDENTIALS, b"\0\4" + value),
+                   e2e.part(e2e.CREDENTIALS, b"\1\1")])))
+    NODE.expect("verified", "bad-signature")
+    tap.equal(NODE.show("call")[-1]["credentials"],
+              [{"type": 4, "flags": 0, "value": b"real".hex()},
+               {"type": 1, "flags": 1, "value": ""}])
+
+
+tap.main({name: functools.partial(play, scenario) for name, scenario in
+          script.scenarios().items() if not hasattr(scenario, "offline")} |
+         globals(), setup)

@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Finding the peer (IA 4.6), and the ways to a weaker policy."""
+
+from lib import cast, rsvp
+from lib.rsvp import PATH, PATH_ERR, PATH_TEAR, RESV, RESV_CONF
+from lib.script import options
+
+open_to_strangers = options(node="unlisted = allow")
+ELSEWHERE = "203.0.113.9"
+
+
+def test_reply_must_come_from_the_called_name(s):
+    conn = s.outgoing_call(answered=False)
+    s.signed(RESV, conn.resv(), "bad-signature", key=s.cast.c)
+    s.signed(RESV, conn.resv())
+
+
+def test_confirmation_for_the_source(s):
+    s.signed(RESV_CONF, s.outgoing_call().resv_conf())
+
+
+def test_reply_without_a_request(s):
+    conn = s.conn()
+    s.signed(RESV, conn.resv(), "unknown-signer")
+    s.signed(RESV_CONF, conn.resv_conf(), "unknown-signer")
+    s.recv(PATH_ERR, conn.path_err(), "unsigned")
+
+
+def test_call_id_finds_the_peer_of_an_unknown_connection(s):
+    conn = s.conn(call=s.incoming_call().tunnel)
+    tear = s.signed(PATH_TEAR, conn.path_tear())
+    s.recv(PATH_TEAR, tear, "refreshed")
+
+
+def test_second_connection_of_a_call(s):
+    one = s.incoming_call()
+    two = s.conn(call=one.tunnel)
+    path = s.signed(PATH, two.path())
+    tear = s.signed(PATH_TEAR, one.path_tear())
+    s.recv(PATH_TEAR, rsvp.replace(tear, two.session), "replayed")
+    s.recv(PATH, path, "refreshed")
+
+
+def test_connection_and_call_id_must_agree(s):
+    one, two = s.outgoing_call(), s.outgoing_call()
+    s.signed(RESV, rsvp.replace(one.resv(), two.call_id), "call-mismatch")
+    s.signed(PATH, s.conn(cast.C, call=one.tunnel).path(), "call-mismatch",
+             key=s.cast.c)
+    three = s.outgoing_call(cast.C, answered=False)
+    s.signed(RESV, rsvp.replace(three.resv(), one.call_id), "call-mismatch",
+             key=s.cast.c)
+
+
+def test_direction_must_agree(s):
+    s.signed(RESV, s.incoming_call().resv(), "call-mismatch")
+    s.signed(PATH_TEAR, s.outgoing_call().path_tear(), "call-mismatch")
+
+
+def test_another_signer_cannot_take_a_connection(s):
+    conn = s.incoming_call()
+    s.signed(PATH, s.conn(cast.C, tunnel=conn.tunnel).path(), "bad-signature",
+             key=s.cast.c)
+    s.signed(PATH, s.conn(cast.A6, tunnel=conn.tunnel).path(), "call-mismatch")
+    s.recv(PATH, conn.first, "refreshed")
+
+
+def test_one_session_from_several_neighbours(s):
+    conn = s.incoming_call()
+    other = s.conn(cast.C, tunnel=conn.tunnel, call=s.conn().tunnel)
+    for host in range(10, 18):
+        s.recv(PATH, s.sign(PATH, other.path(), key=s.cast.c),
+               "verified" if host < 17 else "table-full",
+               neighbour=f"203.0.113.{host}")
+    s.recv(PATH, conn.first, "refreshed")
+
+
+def test_unverified_connections_give_way(s):
+    squatter = s.conn(cast.ALLOWED)
+    for host in range(10, 20):
+        s.recv(PATH, squatter.path(), "unchecked",
+               neighbour=f"203.0.113.{host}")
+    s.recv(PATH, squatter.path(), "unchecked")
+    conn = s.conn(tunnel=squatter.tunnel)
+    s.recv(PATH, conn.path(), "unsigned")
+    s.signed(PATH, conn.path())
+    s.recv(PATH_TEAR, s.conn(call=conn.tunnel).path_tear(), "unsigned")
+
+
+@open_to_strangers
+def test_strangers_pass_where_unlisted_allows(s):
+    conn = s.conn(cast.STRANGER)
+    s.recv(PATH, conn.path(), "unchecked")
+    s.recv(PATH_TEAR, s.conn().path_tear(), "unchecked")
+    s.recv(PATH, rsvp.without(s.conn().path(), rsvp.UNI), "unchecked")
+    s.recv(PATH, s.conn().path(), "unsigned")
+
+
+@open_to_strangers
+def test_changed_or_removed_name_keeps_the_policy(s):
+    conn = s.incoming_call()
+    for name in cast.ALLOWED, cast.STRANGER, cast.VERIFIED, cast.LOGGED:
+        s.recv(PATH, s.conn(name, tunnel=conn.tunnel).path(), "unsigned")
+        s.recv(PATH, s.conn(name, call=conn.tunnel).path(), "unsigned")
+    s.recv(PATH, rsvp.without(conn.path(), rsvp.UNI, rsvp.CALL_ID), "unsigned")
+    s.recv(PATH, rsvp.replace(conn.first, rsvp.uni(cast.ALLOWED, cast.B)),
+           "content-changed")
+    s.recv(PATH, rsvp.without(s.sign(PATH, s.conn().path()), rsvp.UNI),
+           "content-changed")
+    s.recv(PATH, conn.first, "refreshed")
+
+
+@open_to_strangers
+def test_weak_connection_cannot_claim_a_strict_name(s):
+    conn = s.conn(cast.VERIFIED)
+    s.signed(PATH, conn.path())
+    s.recv(PATH, s.conn(tunnel=conn.tunnel).path(), "unsigned")
+    s.recv(PATH, s.conn(cast.ALLOWED, tunnel=conn.tunnel).path(),
+           "call-mismatch")
+
+
+@open_to_strangers
+def test_disguised_keys_keep_the_policy(s):
+    conn = s.incoming_call()
+    tear = rsvp.without(conn.path_tear(), rsvp.CALL_ID)
+    s.recv(PATH_TEAR, tear, "unsigned", neighbour=ELSEWHERE)
+    reserved = conn.session[:8] + b"\1" + conn.session[9:]
+    s.recv(PATH_TEAR, rsvp.replace(tear, reserved), "unsigned-teardown")
+    reserved = conn.call_id[:5] + b"\1" + conn.call_id[6:]
+    s.recv(PATH_TEAR, rsvp.replace(s.conn().path_tear(), reserved), "unsigned")
+
+
+@open_to_strangers
+def test_ambiguous_messages_are_refused(s):
+    conn, weak = s.incoming_call(), s.conn(cast.ALLOWED)
+    for extra in conn.session, conn.call_id, conn.uni, rsvp.admin_status(1):
+        s.recv(PATH, weak.path() + [extra], "call-mismatch")
+    for uni in (rsvp.uni(cast.ALLOWED, cast.B, rsvp.tna(1, cast.A)),
+                rsvp.uni(cast.ALLOWED, cast.B, b"\0\0\1\1"),
+                rsvp.obj(rsvp.UNI, 1, rsvp.obj(1, 1, bytes(8))),
+                rsvp.obj(rsvp.UNI, 2, conn.uni[4:])):
+        s.recv(PATH, rsvp.replace(weak.path(), uni), "call-mismatch")
+    s.signed(PATH, s.conn().path() + [conn.session], "call-mismatch")
+
+
+@options(offline=True)
+def test_lapsed_connection_gives_way_to_a_signature_only(s):
+    conn = s.incoming_call()
+    other = s.conn(cast.C, tunnel=conn.tunnel)
+    s.wait(150)
+    s.signed(PATH, other.path(), "bad-signature", key=s.cast.c)
+    s.wait(30)
+    weak = s.conn(cast.ALLOWED, tunnel=conn.tunnel).path()
+    s.recv(PATH, weak, "unsigned")
+    s.signed(PATH, weak, "call-mismatch")
+    s.signed(PATH, other.path(), key=s.cast.c)
+
+
+@options(offline=True)
+def test_srefresh_and_long_periods_keep_a_connection(s):
+    one, two = s.incoming_call(), s.incoming_call()
+    s.send(RESV, rsvp.replace(two.resv(), rsvp.obj(
+        rsvp.TIME_VALUES, 1, (600000).to_bytes(4, "big"))))
+    s.wait(150)
+    s.send(rsvp.SREFRESH, [])
+    for conn, seconds in (one, 150), (two, 2000):
+        s.wait(seconds)
+        s.signed(PATH, s.conn(cast.C, tunnel=conn.tunnel).path(),
+                 "bad-signature", key=s.cast.c)
+
+
+@options(offline=True)
+def test_restarted_daemon_reuses_its_session(s):
+    conn = s.outgoing_call()
+    s.wait(200)
+    s.send(PATH, conn.path(first=True))
+    s.signed(RESV, rsvp.replace(conn.resv(), s.conn().call_id))
