@@ -58,6 +58,13 @@ deps:
 lint:
 	@BUILD='$(BUILD)' scripts/lint
 
+# The guest cannot tell whether its output ends on a terminal.
+demo:
+	@echo 'demo: building, then booting a guest; a first run takes minutes' >&2
+	@[ -t 1 ] && [ -z "$$NO_COLOR" ] && set -- --colour; \
+	BUILD='$(BUILD)' selftests/vm/run --kernel '$(or $(KERNEL),6.12)' -- \
+		selftests/demo/demo.py "$$@" '$(BUILD)/demo'
+
 clean:
 	$(RM) -r $(BUILD)
 
