@@ -65,6 +65,9 @@ demo:
 	BUILD='$(BUILD)' selftests/vm/run --kernel '$(or $(KERNEL),6.12)' -- \
 		selftests/demo/demo.py "$$@" '$(BUILD)/demo'
 
+test:
+	@BUILD='$(BUILD)' selftests/run $(STAGES)
+
 clean:
 	$(RM) -r $(BUILD)
 

@@ -7,7 +7,7 @@ import json
 import re
 import time
 
-from lib import cast, certs, genl, pcap, rsvp, script, tap
+from lib import cast, certs, e2e, genl, pcap, rsvp, script, tap
 from lib.rsvp import LOCAL, NEIGHBOUR
 
 with open(genl.TOP + "/kmod/check/outcome.h") as header:
@@ -76,6 +76,23 @@ def test_sample_captures():
                               tap.testdata("e2e", name)))
         tap.equal(len(got), len(allowed), name)
         assert all(map(list.__contains__, allowed, got)), (name, got)
+
+
+def test_no_covered_bit_can_be_changed():
+    s = script.Script(CAST)
+    objects = s.sign(rsvp.PATH, s.conn().path())
+    for at, obj in enumerate(objects):
+        if obj[2] in e2e.COVERED[rsvp.PATH] + (rsvp.PRIVATE,):
+            for bit in range(8 * len(obj)):
+                changed = bytearray(obj)
+                changed[bit // 8] ^= 1 << bit % 8
+                s.recv(rsvp.PATH, objects[:at] + [changed] + objects[at + 1:],
+                       "malformed")
+    s.recv(rsvp.PATH, objects, "verified")
+    tap.equal([line["verdict"] for line in
+               verify(CAST.config(), capture_of(s.steps))],
+              ["reject"] * (len(s.steps) - 1) + ["accept"])
+    assert len(s.steps) > 1500
 
 
 def test_bundle_gets_a_line_for_each_message():

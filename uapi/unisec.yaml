@@ -224,8 +224,9 @@ operations:
       doc: |
         Start to stage a configuration on this socket; role and policy are
         required. s-type, index and cert-hash together describe the node's own
-        certificate. What is staged is discarded when the socket closes or a
-        step is refused. While an agent is attached, only it may configure.
+        certificate. What is staged is discarded when the socket closes, or when
+        a step that has passed attribute validation is refused. Do not commit
+        after any refusal. While an agent is attached, only it may configure.
       attribute-set: unisec
       flags: [admin-perm]
       do:

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A configuration is staged over many requests and takes effect in one. A
- * request that fails discards what was staged, so that no commit can follow.
+ * request that fails here discards what was staged, so that no commit can follow.
  */
 #include "netlink/family.h"
 

@@ -30,6 +30,11 @@ NESTED = 0x8000
 ERROR, DONE, CONTROL = 2, 3, 16
 
 
+def policy(**settings):
+    return dict(incoming="require", outgoing="plain", on_error="discard",
+                network_teardown="refuse", s_types=0xe08) | settings
+
+
 class Refused(Exception):
     def __init__(self, number, sentence):
         super().__init__(f"{os.strerror(number)}: {sentence}")

@@ -22,6 +22,10 @@ def load_module():
         raise tap.Skip("unisec.ko cannot be loaded; use selftests/vm/run")
 
 
+def in_guest():
+    return bool(os.environ.get("UNISEC_GUEST"))
+
+
 def _socket(*arguments):
     sock = socket.socket(*arguments)
     tap.defer(sock.close)
@@ -92,6 +96,7 @@ class Guarded:
 
         def risen():
             got = self.counters() - self.marked
+            del got["event-lost"]  # It depends on the machine's speed.
             assert not got - want, f"{what}: {dict(got)} != {dict(want)}"
             return got == +want
         tap.wait_for(risen, f"{what} {dict(want)}")

@@ -26,6 +26,17 @@ def defer(function, *args):
     _cleanups[-1].callback(function, *args)
 
 
+@contextlib.contextmanager
+def scope():
+    """What is deferred inside the block happens at its end."""
+    _cleanups.append(contextlib.ExitStack())
+    try:
+        with _cleanups[-1]:
+            yield
+    finally:
+        _cleanups.pop()
+
+
 def tempdir():
     path = tempfile.mkdtemp(prefix="unisec-")
     defer(shutil.rmtree, path)
@@ -70,9 +81,8 @@ def testdata(*parts):
 
 
 def _run_one(number, name, function):
-    _cleanups.append(contextlib.ExitStack())
     try:
-        with _cleanups[-1]:
+        with scope():
             function()
     except Skip as reason:
         print(f"ok {number} {name} # SKIP {reason}", flush=True)
@@ -82,8 +92,6 @@ def _run_one(number, name, function):
             print("#", line)
         print(f"not ok {number} {name}", flush=True)
         return KSFT_FAIL
-    finally:
-        _cleanups.pop()
     print(f"ok {number} {name}", flush=True)
     return KSFT_PASS
 

@@ -1,0 +1,334 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""Held packets, with the test itself as the agent."""
+
+import errno
+import os
+import threading
+import time
+
+from lib import cast, genl, node, rsvp, script, tap
+from lib.rsvp import LOCAL, NEIGHBOUR, PATH
+
+CAST = S = None
+NEVER = 2**63 - 1
+SIGNATURE = bytes(range(40))
+
+
+def setup():
+    global CAST, S
+    node.load_module()
+    CAST = cast.Cast()
+    S = script.Script(CAST)
+
+
+def path(source=cast.A, **more):
+    return rsvp.message(PATH, S.sign(PATH, S.conn(source).path(), **more))
+
+
+def own_path():
+    return rsvp.message(PATH, S.conn(cast.B, cast.A, upstream=LOCAL,
+                                     downstream=NEIGHBOUR).path())
+
+
+class Asker(node.Node):
+    """Knows A's policy but not its key, and asks about other names."""
+
+    def __init__(self, **options):
+        super().__init__(**options)
+        self.fake = self.socket()
+        self.fake.sock.setsockopt(1, node.SO_RCVBUFFORCE, 16 << 20)
+        self.fake.do("agent-attach")
+        self.configure()
+
+    def configure(self):
+        self.fake.do("config-begin", role="client", policy=genl.policy(),
+                     ask=True, local=rsvp.address(cast.B), s_type=3, index=0,
+                     cert_hash=bytes(20))
+        self.fake.do("config-peer", peer=rsvp.address(cast.A),
+                     policy=genl.policy(outgoing="sign"),
+                     indexes=b"\3" + bytes(31))
+        self.fake.do("config-commit")
+
+    def give_key(self, question=None, **more):
+        question = question or self.fake.notice("key-ask")
+        if "error" not in more:
+            more.update(s_type=3, cert_hash=CAST.a.sha1,
+                        public_key=CAST.a.material())
+        self.fake.do("key-answer", generation=question["generation"],
+                     peer=question["peer"], index=question["index"],
+                     **{"expires": NEVER, **more})
+
+    def give_policy(self, indexes=None, **settings):
+        question = self.fake.notice("policy-ask")
+        self.fake.do("policy-answer", generation=question["generation"],
+                     peer=question["peer"], policy=genl.policy(**settings),
+                     indexes=indexes)
+
+    def give_signature(self, signature=SIGNATURE):
+        self.fake.do("sign-answer", id=self.fake.notice("sign-ask")["id"],
+                     signature=signature)
+
+    def firewall(self, hook, verdict):
+        self.ns.run("nft", "-f", "-", input=f"""flush ruleset
+            table ip t {{
+                counter before {{ }}
+                counter after {{ }}
+                chain one {{
+                    type filter hook {hook} priority -500
+                    ip protocol rsvp ip length > 100 counter name before
+                }}
+                chain two {{
+                    type filter hook {hook} priority filter
+                    ip protocol rsvp ip length > 100 ct state new \\
+                        counter name after {verdict}
+                }}
+            }}\n""")
+
+    def firewall_saw(self):
+        words = self.ns.run("nft", "list", "counters").stdout.split()
+        return [int(words[i + 1]) for i, w in enumerate(words)
+                if w == "packets"]
+
+
+def test_one_question_resumes_many_packets_in_order():
+    guarded, messages = Asker(), [path() for _ in range(5)]
+    guarded.arrive(*messages)
+    guarded.expect(held_for_key=5)
+    tap.equal(guarded.all_delivered(), [])
+    guarded.give_key()
+    guarded.expect(verified=5)
+    tap.equal(guarded.all_delivered(), messages)
+    tap.equal(guarded.fake.notices, [])
+    guarded.arrive(path())
+    guarded.expect("verified")
+
+
+def test_resumed_packet_is_still_judged():
+    guarded = Asker()
+    guarded.arrive(path(key=CAST.c))
+    guarded.give_key()
+    guarded.expect("held-for-key", "bad-signature")
+    tap.equal(guarded.all_delivered(), [])
+
+
+def test_firewall_sees_a_held_incoming_packet_once():
+    for verdict in "drop", "accept":
+        guarded, message = Asker(), path()
+        guarded.firewall("prerouting", verdict)
+        guarded.arrive(message)
+        guarded.give_key()
+        guarded.expect("held-for-key", "verified")
+        tap.equal(guarded.all_delivered(), [message] * (verdict == "accept"))
+        tap.equal(guarded.firewall_saw(), [1, 1])
+
+
+def test_firewall_sees_a_held_outgoing_packet_once():
+    guarded = Asker()
+    for verdict in "drop", "accept":
+        guarded.firewall("output", verdict)
+        guarded.send(own_path())
+        guarded.give_signature()
+        guarded.expect("held-for-signature", "signed")
+        tap.equal([SIGNATURE in m for m in guarded.all_sent()],
+                  [True] * (verdict == "accept"))
+        tap.equal(guarded.firewall_saw(), [1, 1])
+
+
+def test_rule_added_during_the_wait_applies():
+    guarded = Asker()
+    guarded.firewall("prerouting", "accept")
+    guarded.arrive(path())
+    guarded.ns.run("nft", "add chain ip t late { type filter hook prerouting "
+                   "priority -405; }; add rule ip t late ip length > 100 drop")
+    guarded.give_key()
+    guarded.expect("held-for-key", "verified")
+    tap.equal(guarded.all_delivered(), [])
+
+
+def test_policy_question_then_key_question():
+    guarded, message = Asker(), path(cast.A6)
+    guarded.arrive(message)
+    guarded.give_policy(b"\1" + bytes(31))
+    guarded.give_key()
+    guarded.expect("held-for-policy", "held-for-key", "verified")
+    tap.equal(guarded.all_delivered(), [message])
+
+
+def test_outgoing_message_waits_for_its_policy():
+    guarded = Asker()
+    message = rsvp.message(PATH, S.conn(cast.B, cast.C).path())
+    guarded.send(message)
+    guarded.give_policy()
+    tap.equal(guarded.sent(), message)
+
+
+def test_refusals_are_cached_until_they_expire():
+    guarded = Asker()
+    guarded.arrive(path())
+    guarded.give_key(error="invalid-cert")
+    guarded.arrive(path())
+    guarded.expect("held-for-key", invalid_certificate=2)
+    guarded.arrive(path(index=1))
+    for _ in range(16):
+        guarded.give_key(error="no-key", expires=0)
+    guarded.expect("agent-timeout", held_for_key=16)
+
+
+def test_key_expires_without_an_agent():
+    guarded, message = Asker(), path()
+    guarded.arrive(message)
+    question, expires = guarded.fake.notice("key-ask"), int(time.time()) + 3
+    guarded.give_key(question)
+    guarded.expect("held-for-key", "verified")
+    guarded.give_key(question, expires=expires)
+    guarded.fake.close()
+    tap.wait_for(lambda: time.time() > expires + 0.1, "the key to expire")
+    guarded.arrive(message)
+    guarded.expect("invalid-certificate")
+
+
+def test_bundle_does_not_wait_for_one_message():
+    guarded, message = Asker(), path()
+    guarded.wire.put(rsvp.ipv4(NEIGHBOUR, LOCAL, rsvp.bundle(
+        rsvp.hello(), message, rsvp.hello(2)), rsvp.ROUTER_ALERT))
+    tap.equal(guarded.delivered(), rsvp.bundle(rsvp.hello(), rsvp.hello(2)))
+    guarded.give_key()
+    tap.equal(guarded.delivered(), rsvp.bundle(message))
+
+
+def test_agent_that_refuses_or_errs():
+    guarded = Asker()
+    guarded.send(own_path(), own_path())
+    guarded.give_signature(None)
+    try:
+        guarded.give_signature(bytes(64))
+    except genl.Refused as refusal:
+        tap.equal(refusal.errno, errno.EINVAL)
+    guarded.expect(held_for_signature=2, agent_refused=2)
+    tap.equal(guarded.all_sent(), [])
+
+
+def test_silent_agent():
+    guarded = Asker()
+    guarded.arrive(path())
+    guarded.send(own_path())
+    guarded.expect("held-for-key", "held-for-signature", agent_timeout=2)
+    guarded.fake.notice("key-ask")
+    guarded.arrive(path())
+    guarded.give_key()
+    guarded.expect("held-for-key", "verified")
+
+
+def test_agent_that_goes_away():
+    guarded = Asker()
+    guarded.arrive(path())
+    guarded.give_key()
+    guarded.arrive(path(index=1), path(cast.A6))
+    guarded.send(own_path())
+    guarded.expect("verified", "held-for-policy", "held-for-signature",
+                   held_for_key=2)
+    guarded.fake.close()
+    guarded.expect(no_agent=3)
+    guarded.arrive(path(index=1), path(cast.A6), path())
+    guarded.expect("verified", no_agent=2)
+    tap.equal(len(guarded.all_delivered()), 2)
+
+
+def test_new_configuration_asks_again():
+    guarded = Asker()
+    guarded.arrive(path())
+    old = guarded.fake.notice("key-ask")
+    guarded.configure()
+    try:
+        guarded.give_key(old)
+    except genl.Refused as refusal:
+        tap.equal(refusal.errno, errno.ESTALE)
+    guarded.expect(held_for_key=2)
+    guarded.give_key()
+    guarded.expect("verified")
+
+
+def test_queue_is_bounded_in_packets():
+    guarded = Asker()
+    guarded.arrive(*[rsvp.bundle(*[path()] * 4)] * 257)
+    guarded.send(own_path())
+    guarded.expect("held-for-signature", held_for_key=1024, queue_full=4)
+
+
+def test_queue_is_bounded_in_bytes():
+    guarded = Asker(mtu=65000)
+    big = rsvp.message(PATH, S.sign(PATH, S.conn().path() +
+                                    [rsvp.obj(200, 1, bytes(60000))]))
+    guarded.arrive(*[big] * 80)
+    counters = guarded.counters()
+    tap.equal(counters["held-for-key"] + counters["queue-full"], 80)
+    assert 0 < counters["held-for-key"] <= (4 << 20) // len(big), counters
+
+
+def test_events_are_rate_limited():
+    guarded = Asker()
+    guarded.arrive(rsvp.bundle(*[rsvp.message(PATH, [])] * 150))
+    counters = guarded.counters()
+    tap.equal(counters["malformed"], 150)
+    guarded.fake.do("status-get")
+    tap.equal(len(guarded.fake.notices) + counters["event-lost"], 150)
+    assert 0 < len(guarded.fake.notices) < 150
+
+
+def test_removed_interface_releases_its_packets():
+    guarded = Asker()
+    guarded.arrive(path())
+    guarded.send(own_path())
+    guarded.ns.ip("link delete dev uni0")
+    guarded.expect("held-for-key", "held-for-signature", flushed=2)
+
+
+def test_switching_off_delivers_nothing_that_waited():
+    guarded = Asker()
+    guarded.arrive(path())
+    guarded.fake.do("config-del")
+    guarded.expect("held-for-key", "flushed")
+    tap.equal(guarded.all_delivered(), [])
+
+
+def test_one_signature_on_two_cpus_passes_once():
+    guarded, rounds = Asker(), 30
+    guarded.arrive(path())
+    guarded.give_key()
+    guarded.expect("held-for-key", "verified")
+    signed = [S.sign(PATH, S.conn().path(first=True)) for _ in range(rounds)]
+    barrier = threading.Barrier(2, timeout=tap.TIMEOUT)
+
+    def flood(cpu):
+        os.sched_setaffinity(0, {cpu})
+        for objects in signed:
+            packet = rsvp.ipv4(NEIGHBOUR, LOCAL, rsvp.message(
+                PATH, rsvp.replace(objects, S.conn().session)))
+            barrier.wait()
+            guarded.wire.put(packet)
+    threads = [threading.Thread(target=flood, args=(cpu,)) for cpu in (0, 1)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    guarded.expect(verified=rounds, replayed=rounds)
+
+
+def users():
+    with open("/sys/module/unisec/refcnt") as file:
+        return int(file.read())
+
+
+def test_module_unloads_only_once_its_namespaces_are_gone():
+    with tap.scope():
+        guarded = Asker()
+        guarded.arrive(path())
+        guarded.send(own_path())
+        tap.contains(tap.run("rmmod", "unisec", status=1).stderr, "in use")
+    tap.wait_for(lambda: not users(), "the namespaces to be cleaned up")
+    tap.run("rmmod", "unisec")
+    node.load_module()
+
+
+tap.main(globals(), setup)

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Each table at its limit. */
+#include "lib/pkey.h"
+#include "table/state.h"
+#include "unit.h"
+
+static const struct unisec_tna neighbour = { .type = UNISEC_TNA_IPV4 };
+static struct unisec_state *tables;
+
+static int open_tables(void **state)
+{
+	tables = unisec_state_new(unisec_config_new());
+	return tables && tables->config ? 0 : -1;
+}
+
+static int close_tables(void **state)
+{
+	unisec_config_free(tables->config);
+	unisec_state_free(tables);
+	return 0;
+}
+
+static struct unisec_tna name(u32 number)
+{
+	struct unisec_tna tna = { .type = UNISEC_TNA_IPV4 };
+
+	put_unaligned_be32(number, tna.value);
+	return tna;
+}
+
+static struct unisec_session session(u32 number)
+{
+	struct unisec_session key = { .ctype = 1, .len = 4 };
+
+	put_unaligned_be32(number, key.body);
+	return key;
+}
+
+static int add(u32 number, enum unisec_rank rank, s64 now)
+{
+	struct unisec_session key = session(number);
+	struct unisec_connection *conn;
+
+	return unisec_call_add(&conn, &tables->calls, &key, &neighbour, rank,
+			       now);
+}
+
+static struct unisec_connection *find(u32 number)
+{
+	struct unisec_session key = session(number);
+
+	return unisec_call_find(&tables->calls, &key, &neighbour, 0);
+}
+
+static void full_call_table_gives_up_the_weakest(void **state)
+{
+	const u32 full = UNISEC_CONNECTIONS_MAX;
+	const s64 later = UNISEC_LIFETIME_MIN + 1;
+	u32 i;
+
+	for (i = 0; i < full - 2; i++)
+		assert_int_equal(add(i, UNISEC_RANK_TRUSTED, 0), 0);
+	assert_int_equal(add(full - 2, UNISEC_RANK_PLAIN, 0), 0);
+	assert_int_equal(add(full - 1, UNISEC_RANK_CLOSED, 0), 0);
+
+	assert_int_equal(add(full, UNISEC_RANK_TRUSTED, 0), 0);
+	assert_null(find(full - 1));
+	assert_non_null(find(full - 2));
+	assert_int_equal(add(full + 1, UNISEC_RANK_TRUSTED, 0), 0);
+	assert_null(find(full - 2));
+
+	assert_int_equal(add(full + 2, UNISEC_RANK_TRUSTED, 0), -ENOSPC);
+	assert_int_equal(add(full + 2, UNISEC_RANK_PLAIN, later), -ENOSPC);
+	unisec_call_update(&tables->calls, find(0), UNISEC_RANK_TRUSTED, NULL,
+			   later);
+	assert_int_equal(add(full + 2, UNISEC_RANK_TRUSTED, later), 0);
+	assert_non_null(find(0));
+	assert_null(find(1));
+	assert_int_equal(tables->calls.by_session.count, full);
+}
+
+static void plain_connections_do_not_hide_a_trusted_call(void **state)
+{
+	const struct unisec_call_id id = { .ctype = 1, .len = 4 };
+	struct unisec_calls *calls = &tables->calls;
+	u32 i;
+
+	for (i = 0; i < 100; i++) {
+		assert_int_equal(add(i, UNISEC_RANK_PLAIN, 0), 0);
+		unisec_call_update(calls, find(i),
+				   i == 50 ? UNISEC_RANK_TRUSTED :
+					     UNISEC_RANK_PLAIN,
+				   &id, 0);
+	}
+	assert_ptr_equal(unisec_call_lookup(calls, &id, 0), find(50));
+	unisec_call_update(calls, find(50), UNISEC_RANK_CLOSED, NULL, 0);
+	assert_int_equal(unisec_call_lookup(calls, &id, 0)->rank,
+			 UNISEC_RANK_PLAIN);
+	assert_false(unisec_calls_expire_one(calls, UNISEC_LINGER));
+	assert_true(unisec_calls_expire_one(calls, UNISEC_LINGER + 1));
+	assert_false(unisec_calls_expire_one(calls, S64_MAX));
+	assert_int_equal(calls->by_call.count, 99);
+}
+
+static void replay_state_is_refused_and_never_evicted(void **state)
+{
+	struct unisec_peer *peer;
+	struct unisec_tna tna;
+	u32 i;
+
+	for (i = 0; i < UNISEC_PEERS_MAX; i++) {
+		tna = name(i);
+		assert_int_equal(unisec_peer_new(&peer, &tables->peers, &tna),
+				 0);
+		unisec_peer_add(&tables->peers, peer);
+	}
+	tna = name(i);
+	assert_int_equal(unisec_peer_new(&peer, &tables->peers, &tna), -ENOSPC);
+	assert_null(unisec_peer_lookup(&tables->peers, &tna));
+	tna = name(0);
+	assert_non_null(unisec_peer_lookup(&tables->peers, &tna));
+}
+
+static int add_rule(u32 number, bool learned)
+{
+	struct unisec_rule *evicted, *rule = unisec_rule_new();
+	int err;
+
+	rule->tna = name(number);
+	rule->learned = learned;
+	err = unisec_config_add_rule(tables->config, rule, &evicted);
+	unisec_rule_free(err ? rule : evicted);
+	return err;
+}
+
+static struct unisec_rule *rule_of(u32 number)
+{
+	struct unisec_tna tna = name(number);
+
+	return unisec_config_rule(tables->config, &tna);
+}
+
+static struct unisec_verifier *new_verifier(void)
+{
+	const struct unisec_suite *suite = unisec_suite_find(UNISEC_STYPE_P256);
+	struct unisec_verifier *verifier;
+	u8 material[UNISEC_PUBKEY_MAX];
+	struct unisec_err err;
+	EVP_PKEY *pkey = unisec_pkey_generate(suite, &err);
+
+	assert_ptr_equal(unisec_pkey_export(pkey, material, &err), suite);
+	EVP_PKEY_free(pkey);
+	assert_int_equal(unisec_keyring_get(&verifier, suite, material), 0);
+	return verifier;
+}
+
+static void strangers_do_not_evict_a_key(void **state)
+{
+	struct unisec_key *key = unisec_key_new();
+	u32 i;
+
+	assert_int_equal(add_rule(0, true), 0);
+	key->verifier = new_verifier();
+	assert_null(unisec_rule_set_key(rule_of(0), key));
+	for (i = 1; i <= UNISEC_LEARNED_MAX; i++)
+		assert_int_equal(add_rule(i, true), 0);
+	assert_int_equal(tables->config->rules.count, UNISEC_LEARNED_MAX);
+	assert_non_null(rule_of(0));
+	assert_null(rule_of(1));
+
+	for (; i <= UNISEC_LEARNED_MAX + UNISEC_RULES_MAX; i++)
+		assert_int_equal(add_rule(i, false), 0);
+	assert_int_equal(add_rule(i, false), -ENOSPC);
+}
+
+static void keys_are_shared_and_tables_keep_to_the_budget(void **state)
+{
+	static struct unisec_verifier *keys[1024];
+	struct unisec_verifier *again;
+	size_t count = 0, total = 0;
+
+	do {
+		assert_true(count < ARRAY_SIZE(keys));
+		keys[count] = new_verifier();
+		total += keys[count]->table_bytes;
+	} while (keys[count++]->table_bytes);
+	assert_in_range(total, UNISEC_TABLE_BUDGET - keys[0]->table_bytes + 1,
+			UNISEC_TABLE_BUDGET);
+
+	assert_int_equal(unisec_keyring_get(&again, keys[0]->suite,
+					    keys[0]->material),
+			 0);
+	assert_ptr_equal(again, keys[0]);
+	unisec_keyring_put(again);
+	while (count)
+		unisec_keyring_put(keys[--count]);
+	again = new_verifier();
+	assert_true(again->table_bytes);
+	unisec_keyring_put(again);
+}
+
+#define TEST(name) \
+	cmocka_unit_test_setup_teardown(name, open_tables, close_tables)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		TEST(full_call_table_gives_up_the_weakest),
+		TEST(plain_connections_do_not_hide_a_trusted_call),
+		TEST(replay_state_is_refused_and_never_evicted),
+		TEST(strangers_do_not_evict_a_key),
+		TEST(keys_are_shared_and_tables_keep_to_the_budget),
+	};
+
+	cmocka_set_message_output(CM_OUTPUT_TAP);
+	return cmocka_run_group_tests_name("table", tests, NULL, NULL);
+}
