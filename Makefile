@@ -68,6 +68,10 @@ demo:
 test:
 	@BUILD='$(BUILD)' selftests/run $(STAGES)
 
+bench:
+	@scripts/install-deps build vm test
+	@BUILD='$(BUILD)' selftests/bench/run
+
 clean:
 	$(RM) -r $(BUILD)
 
