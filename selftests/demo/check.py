@@ -57,7 +57,7 @@ def setup():
     os.chdir(TOP)
     # The flags of a make that runs this test are not meant for ours.
     os.environ.pop("MAKEFLAGS", None)
-    if os.path.isdir("/run/vm"):
+    if os.environ.get("UNISEC_GUEST"):
         raise tap.Skip("this boots a guest, so it cannot run in one")
     for name in FILES:
         (RESULTS / name).unlink(missing_ok=True)
