@@ -34,11 +34,6 @@ void unisec_agent_init(struct unisec_agent *agent);
 /* Needs the mutex. */
 void unisec_agent_detach(struct unisec_net *un);
 
-static inline bool unisec_agent_is_away(const struct unisec_agent *agent)
-{
-	return !READ_ONCE(agent->port) || READ_ONCE(agent->stalled);
-}
-
 /* These never sleep. Return: UNISEC_CONTINUE if the question went out. */
 enum unisec_outcome unisec_agent_ask(struct unisec_net *un,
 				     const struct unisec_wait *wait);

@@ -12,6 +12,13 @@
 #include <asm/unaligned.h>
 #endif
 
+#include <linux/slab.h>
+
+#ifndef kzalloc_obj
+#define kzalloc_obj(object, gfp) kzalloc(sizeof(object), gfp)
+#define kvzalloc_obj(object, gfp) kvzalloc(sizeof(object), gfp)
+#endif
+
 /*
  * Signature algorithms were once a kind of akcipher, which takes the signature
  * and then the digest in one scatterlist. Kbuild looks for struct sig_alg.

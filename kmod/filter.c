@@ -3,6 +3,7 @@
 
 #include "check/receive.h"
 #include "filter.h"
+#include "guard.h"
 #include "net.h"
 
 /**
@@ -24,27 +25,6 @@ struct walk {
 	unsigned int at;
 	bool stolen;
 };
-
-/* Return: the interface's enum unisec_signatures, or -1 if it is not guarded. */
-static int guard_of(const struct unisec_config *config,
-		    const struct nf_hook_state *hook)
-{
-	const struct net_device *dev = unisec_hook_is_outgoing(hook) ?
-					       hook->out :
-					       hook->in;
-	unsigned int i;
-
-	/* A VRF device shows every packet of its members a second time. */
-	if (!config || !dev || netif_is_l3_master(dev))
-		return -1;
-	if (!config->interface_count)
-		return dev->flags & IFF_LOOPBACK ? -1 : config->signatures;
-	for (i = 0; i < config->interface_count; i++) {
-		if (!strncmp(config->interfaces[i].name, dev->name, IFNAMSIZ))
-			return config->interfaces[i].signatures;
-	}
-	return -1;
-}
 
 static void record(struct walk *w)
 {
@@ -141,20 +121,26 @@ static enum unisec_outcome hold(struct walk *w)
 	return out;
 }
 
+static void judge_or_hold(struct walk *w)
+{
+	judge(w);
+	w->passage.wasted += w->wait.verdict.wasted;
+	if (unisec_verdict_kind(&w->wait.verdict) == UNISEC_KIND_HOLD)
+		fail(w, hold(w));
+}
+
 /* Return: whether the message stays in the packet. */
 static bool filter_message(struct walk *w)
 {
 	const struct unisec_verdict *verdict = &w->wait.verdict;
-	bool ordered = w->passage.outgoing && !w->passage.transit;
 
-	if (ordered)
+	if (w->passage.outgoing && !w->passage.transit) {
 		spin_lock_bh(&w->un->order);
-	judge(w);
-	if (unisec_verdict_kind(verdict) == UNISEC_KIND_HOLD)
-		fail(w, hold(w));
-	if (ordered)
+		judge_or_hold(w);
 		spin_unlock_bh(&w->un->order);
-
+	} else {
+		judge_or_hold(w);
+	}
 	if (unisec_verdict_kind(verdict) == UNISEC_KIND_PASS)
 		fail(w, rewrite(w, &w->packet, w->at));
 	record(w);
@@ -207,7 +193,7 @@ unsigned int unisec_filter(struct sk_buff *skb,
 {
 	struct unisec_net *un = unisec_net(hook->net);
 	const struct unisec_config *config = rcu_dereference(un->config);
-	int err, guard = guard_of(config, hook);
+	int err, guard = unisec_guard_of(config, hook);
 	struct walk w;
 
 	/* While unisec goes off, what it had not let through stays out. */
@@ -231,7 +217,8 @@ unsigned int unisec_filter(struct sk_buff *skb,
 	w.passage.strip = guard == UNISEC_SIGNATURES_STRIP;
 	w.passage.resumed = held;
 	w.passage.waited = held ? held->wait.verdict.reply_mark : 0;
-	w.passage.agent_away = unisec_agent_is_away(&un->agent);
+	w.passage.no_agent = !READ_ONCE(un->agent.port);
+	w.passage.agent_stalled = READ_ONCE(un->agent.stalled);
 
 	err = unisec_packet_open(&w.packet, skb, hook);
 	if (!err)
@@ -245,7 +232,7 @@ unsigned int unisec_filter_ipv6(const struct nf_hook_state *hook)
 {
 	struct unisec_net *un = unisec_net(hook->net);
 	const struct unisec_config *config = rcu_dereference(un->config);
-	int guard = guard_of(config, hook);
+	int guard = unisec_guard_of(config, hook);
 
 	if (guard < 0 || (config->role == UNISEC_ROLE_NETWORK &&
 			  guard == UNISEC_SIGNATURES_ALLOW))

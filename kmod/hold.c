@@ -52,7 +52,7 @@ static struct unisec_held *held_new(const struct unisec_packet *packet)
 	/* A socket that BPF assigned on the way in may have no reference. */
 	if (skb_sk_is_prefetched(skb))
 		skb_orphan(skb);
-	held = kzalloc(sizeof(*held), GFP_ATOMIC | __GFP_NOWARN);
+	held = kzalloc_obj(*held, GFP_ATOMIC | __GFP_NOWARN);
 	if (!held)
 		return NULL;
 	held->hook = *packet->hook;
@@ -89,11 +89,15 @@ static enum unisec_queue_id queue_for(enum unisec_outcome outcome)
 	}
 }
 
-static bool is_being_asked(const struct unisec_queue *queue,
+static bool is_being_asked(const struct unisec_hold *hold,
 			   const struct unisec_wait *wait)
 {
+	const struct unisec_queue *queue = &hold->queue[UNISEC_QUEUE_QUESTION];
 	const struct unisec_held *held;
 
+	if (hold->answered && !wait->rounds &&
+	    unisec_tna_equal(hold->answered, &wait->verdict.peer))
+		return true;
 	list_for_each_entry(held, &queue->packets, node) {
 		const struct unisec_verdict *other = &held->wait.verdict;
 
@@ -115,6 +119,17 @@ static bool is_bridged(const struct sk_buff *skb)
 #endif
 }
 
+/* Our own questions go past the limit that the network can fill. */
+static bool has_room(enum unisec_queue_id id, const struct unisec_queue *queue,
+		     const struct unisec_held *held)
+{
+	unsigned int share = 1 + (id == UNISEC_QUEUE_QUESTION &&
+				  unisec_hook_is_outgoing(&held->hook));
+
+	return queue->count < share * UNISEC_HOLD_PACKETS &&
+	       queue->bytes + held->bytes <= share * UNISEC_HOLD_BYTES;
+}
+
 /* Asking under the lock means that no answer comes before its packet. */
 static enum unisec_outcome enqueue(struct unisec_net *un,
 				   struct unisec_held *held,
@@ -125,8 +140,7 @@ static enum unisec_outcome enqueue(struct unisec_net *un,
 	enum unisec_outcome out = UNISEC_CONTINUE;
 
 	lockdep_assert_held(&un->hold.lock);
-	if (queue->count >= UNISEC_HOLD_PACKETS ||
-	    queue->bytes + held->bytes > UNISEC_HOLD_BYTES)
+	if (!has_room(id, queue, held))
 		return UNISEC_QUEUE_FULL;
 
 	held->id = ++un->hold.last_id;
@@ -134,7 +148,7 @@ static enum unisec_outcome enqueue(struct unisec_net *un,
 		held->signature_len = seal->identity.suite->signature_len;
 		out = unisec_agent_ask_signature(un, held->id, seal);
 	} else if (id == UNISEC_QUEUE_QUESTION &&
-		   !is_being_asked(queue, &held->wait)) {
+		   !is_being_asked(&un->hold, &held->wait)) {
 		held->asked = true;
 		out = unisec_agent_ask(un, &held->wait);
 	}
@@ -142,7 +156,7 @@ static enum unisec_outcome enqueue(struct unisec_net *un,
 		return out;
 	/*
 	 * br_netfilter could be unloaded under a packet that returns into it.
-	 * The question has gone out, so a retransmission will pass.
+	 * A question has gone out, so that a retransmission need not wait.
 	 */
 	if (is_bridged(held->skb))
 		return UNISEC_BRIDGED;
@@ -178,6 +192,14 @@ enum unisec_outcome unisec_hold_add(struct unisec_net *un,
 	if (out)
 		unisec_held_free(held);
 	return out;
+}
+
+void unisec_hold_set_answered(struct unisec_hold *hold,
+			      const struct unisec_tna *tna)
+{
+	spin_lock_bh(&hold->lock);
+	hold->answered = tna;
+	spin_unlock_bh(&hold->lock);
 }
 
 static void dequeue(struct unisec_queue *queue, struct unisec_held *held)

@@ -75,8 +75,9 @@ struct unisec_queue {
 
 /* A queue is in order of arrival, and so of deadline. */
 struct unisec_hold {
-	spinlock_t lock; /* guards the queues and last_id */
+	spinlock_t lock; /* guards all but the timer */
 	struct unisec_queue queue[UNISEC_QUEUE_COUNT];
+	const struct unisec_tna *answered;
 	u64 last_id;
 	struct delayed_work timer;
 };
@@ -93,6 +94,13 @@ enum unisec_outcome unisec_hold_add(struct unisec_net *un,
 				    const struct unisec_packet *packet,
 				    const struct unisec_wait *wait,
 				    const struct unisec_seal *seal);
+
+/*
+ * Until this is NULL again, new packets about @tna raise no question. The caller
+ * must resume them afterwards.
+ */
+void unisec_hold_set_answered(struct unisec_hold *hold,
+			      const struct unisec_tna *tna);
 
 typedef bool (*unisec_held_test)(const struct unisec_held *held,
 				 const void *arg);

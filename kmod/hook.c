@@ -6,7 +6,10 @@
 #include "filter.h"
 #include "hook.h"
 
-/* Before conntrack, whose unconfirmed entries do not bear being held. */
+/*
+ * Before conntrack, whose unconfirmed entries do not bear being held. FORWARD
+ * comes after it, but only a network node acts there, and that holds nothing.
+ */
 #define PRIORITY (NF_IP_PRI_CONNTRACK_DEFRAG - 10)
 
 static unsigned int ipv4_hook(void *priv, struct sk_buff *skb,

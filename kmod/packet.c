@@ -105,7 +105,7 @@ int unisec_packet_split(struct unisec_packet *part,
 	skb_put_data(skb, whole->rsvp.data + at, len);
 	skb_pull(skb, headroom);
 	skb_copy_header(skb, old);
-	if (whole->hook->hook == NF_INET_LOCAL_OUT && old->sk)
+	if (unisec_hook_is_outgoing(whole->hook) && old->sk)
 		skb_set_owner_w(skb, old->sk);
 	/* Two datagrams with one identifier could be mixed up as fragments. */
 	__ip_select_ident(whole->hook->net, ip_hdr(skb), 1);

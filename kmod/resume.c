@@ -6,7 +6,7 @@
 #include "resume.h"
 
 /* How often to look for packets that came while others were being resumed. */
-#define CATCH_UP_ROUNDS 8
+#define CATCH_UP_ROUNDS 2
 
 static void drop(struct unisec_net *un, struct unisec_held *held,
 		 enum unisec_outcome outcome)
@@ -77,6 +77,20 @@ static bool is_newly_about(const struct unisec_held *held, const void *tna)
 	return !held->wait.rounds && is_about(held, tna);
 }
 
+static void set_paused(struct unisec_state *state, const struct unisec_tna *tna)
+{
+	spin_lock_bh(&state->lock);
+	state->paused = tna;
+	spin_unlock_bh(&state->lock);
+}
+
+void unisec_resume_pause(struct unisec_net *un, const struct unisec_tna *tna)
+{
+	lockdep_assert_held(&un->mutex);
+	unisec_hold_set_answered(&un->hold, tna);
+	set_paused(un->state, tna);
+}
+
 void unisec_resume_peer(struct unisec_net *un, const struct unisec_tna *tna)
 {
 	unsigned int round = 0;
@@ -87,6 +101,11 @@ void unisec_resume_peer(struct unisec_net *un, const struct unisec_tna *tna)
 	while (any && round++ < CATCH_UP_ROUNDS)
 		any = resume_matching(un, UNISEC_QUEUE_QUESTION, is_newly_about,
 				      tna);
+
+	/* A packet that is held after this asks for itself. */
+	set_paused(un->state, NULL);
+	unisec_hold_set_answered(&un->hold, NULL);
+	resume_matching(un, UNISEC_QUEUE_QUESTION, is_newly_about, tna);
 }
 
 void unisec_resume_questions(struct unisec_net *un)

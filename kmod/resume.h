@@ -5,7 +5,11 @@
 
 #include "net.h"
 
-/* Judge again what waits for a decision on @tna. Needs the mutex. */
+/*
+ * Call these two, with the mutex, around the publication of a decision on @tna.
+ * What was held for it is judged again, before any newer message about @tna.
+ */
+void unisec_resume_pause(struct unisec_net *un, const struct unisec_tna *tna);
 void unisec_resume_peer(struct unisec_net *un, const struct unisec_tna *tna);
 
 /* Judge again what waits for any decision. Needs the mutex. */

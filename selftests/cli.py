@@ -117,7 +117,8 @@ def test_stats_explain_every_counter():
     for name, error in script.ERRORS.items():
         tap.equal(stats[name]["error"], error)
     for name, counter in stats.items():
-        tap.contains(lines, f"{counter['value']}  {name:20} {counter['meaning']}")
+        tap.contains(lines,
+                     f"{counter['value']}  {name:20} {counter['meaning']}")
 
 
 def apply_is_whole_and_keeps_state(guarded):
@@ -153,6 +154,8 @@ def test_apply_without_an_agent():
 def test_apply_through_the_agent():
     guarded = node.Node()
     guarded.start_agent(CAST.config(peers=""))
+    tap.contains(guarded.ns.run("unisec", "apply", "/dev/stdin", input="",
+                                status=2).stderr, "give it a regular file")
     apply_is_whole_and_keeps_state(guarded)
 
 

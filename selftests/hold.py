@@ -163,6 +163,43 @@ def test_outgoing_message_waits_for_its_policy():
     tap.equal(guarded.sent(), message)
 
 
+def test_call_outlives_its_learned_policy():
+    guarded, conn = Asker(), S.conn(cast.STRANGER)
+    message = rsvp.message(PATH, conn.path())
+    guarded.arrive(message)
+    guarded.give_policy(incoming="allow")
+    answer = genl.encode(dict(generation=1, policy=genl.policy()))
+    for number in range(4096):
+        guarded.fake.raw(guarded.fake.family, genl.OPS["policy-answer"]["value"],
+                         genl.ACK, answer + genl.encode(dict(
+                             peer=number.to_bytes(4, "big"))))
+    guarded.fake.close()
+    guarded.mark()
+    guarded.arrive(message, rsvp.message(PATH, S.conn(cast.STRANGER).path()))
+    guarded.send(rsvp.message(rsvp.RESV, conn.resv()))
+    guarded.expect("unchecked", "no-agent", "sent-plain")
+
+
+def test_flood_during_an_answer_raises_few_questions():
+    guarded, done = Asker(), threading.Event()
+    packet = rsvp.ipv4(NEIGHBOUR, LOCAL, rsvp.bundle(*[path(key=CAST.c)] * 4))
+
+    def flood():
+        for _ in range(20000):
+            if not done.is_set():
+                guarded.wire.put(packet)
+    thread = threading.Thread(target=flood)
+    thread.start()
+    tap.defer(thread.join)
+    tap.defer(done.set)
+    question = guarded.fake.notice("key-ask")
+    tap.wait_for(lambda: guarded.status()["held-count"] > 200, "a queue")
+    guarded.give_key(question)
+    guarded.fake.do("status-get")
+    # Only a packet that was being judged as the pause ended may ask.
+    assert sum(n["op"] == "key-ask" for n in guarded.fake.notices) <= 1
+
+
 def test_refusals_are_cached_until_they_expire():
     guarded = Asker()
     guarded.arrive(path())
@@ -252,8 +289,9 @@ def test_new_configuration_asks_again():
 def test_queue_is_bounded_in_packets():
     guarded = Asker()
     guarded.arrive(*[rsvp.bundle(*[path()] * 4)] * 257)
-    guarded.send(own_path())
-    guarded.expect("held-for-signature", held_for_key=1024, queue_full=4)
+    guarded.send(own_path(), rsvp.message(PATH, S.conn(cast.B, cast.C).path()))
+    guarded.expect("held-for-signature", "held-for-policy", held_for_key=1024,
+                   queue_full=4)
 
 
 def test_queue_is_bounded_in_bytes():

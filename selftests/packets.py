@@ -93,6 +93,36 @@ def test_only_listed_interfaces_are_guarded():
     guarded.expect("bad-signature")
 
 
+def test_missing_interface_gets_a_warning():
+    warnings = node.Node().apply(CAST.config(
+        peers="[interface uni0]\n[interface uin0]")).stderr
+    tap.contains(warnings, "no interface named uin0")
+    assert "uni0" not in warnings
+
+
+def enslave(guarded, kind, *more):
+    guarded.ns.ip(f"link add name top0 up type {kind}",
+                  "link set dev uni0 master top0", *more)
+
+
+def test_listed_bridge_port_is_guarded():
+    guarded = client("[interface uni0]")
+    enslave(guarded, "bridge", "address flush dev uni0",
+            f"address add {LOCAL}/24 dev top0")
+    good, bad = path()
+    guarded.arrive(bad, good)
+    guarded.expect("bad-signature", "verified")
+    tap.equal(guarded.all_delivered(), [good])
+
+
+def test_listed_vrf_is_guarded_once():
+    for listed in "", "[interface top0]":
+        guarded = client(listed)
+        enslave(guarded, "vrf table 9")
+        guarded.arrive(*path())
+        guarded.expect("bad-signature", "verified")
+
+
 def test_ip_options():
     guarded = client()
     good, bad = path()
@@ -170,6 +200,13 @@ def test_failing_messages_are_cut_out_of_a_bundle():
               [rsvp.bundle(one, rsvp.message(PATH, plain), rsvp.hello(), two)])
 
 
+def test_bundle_wastes_few_verifications():
+    guarded = client(mtu=9000)
+    (known, bad), (new, _) = path(), path()
+    guarded.arrive(known, rsvp.bundle(*[bad] * 9, new, known), new)
+    guarded.expect("refreshed", verified=2, bad_signature=8, over_limit=2)
+
+
 def test_rsvp_over_ipv6_is_refused():
     guarded = client()
     ends = rsvp.address("2001:db8::1") + rsvp.address("2001:db8::2")
@@ -205,7 +242,8 @@ def test_network_carries_it_between_interfaces_that_allow_it():
     for settings, result in (
             ("signatures = allow", good),
             ("[interface uni0]\nsignatures = allow\n[interface uni1]", plain),
-            ("signatures = allow\n[interface uni0]\nsignatures = strip", plain)):
+            ("signatures = allow\n[interface uni0]\nsignatures = strip",
+             plain)):
         guarded, port = network(settings)
         guarded.wire.put(*rsvp.fragments(NEIGHBOUR, BEYOND, good, 200))
         pieces = [port.take()]

@@ -13,6 +13,7 @@ from lib.rsvp import (LOCAL, NEIGHBOUR, PATH, PATH_ERR, PATH_TEAR, RESV,
 
 CAST = S = None
 PEERS = (f"[peer {cast.A}]\ncertificate = a.pem\n"
+         f"[peer {cast.VERIFIED}]\nincoming = verify\n"
          f"[peer {cast.ALLOWED}]\nincoming = allow\noutgoing = plain\n")
 
 
@@ -151,6 +152,16 @@ def test_known_session_is_signed_whatever_its_destination():
     assert openssl_verifies(e2e.Signed(guarded.sent()), "b")
 
 
+def test_forwarded_messages_are_never_signed():
+    guarded = Signer(settings="unlisted = allow")
+    guarded.ns.sysctl("net/ipv4/ip_forward", 1)
+    guarded.far.ip("address add 203.0.113.4/24 dev wire0")
+    forged = rsvp.message(PATH, calling().path())
+    guarded.wire.put(rsvp.ipv4("203.0.113.9", "203.0.113.4", forged))
+    tap.equal(guarded.sent(), forged)
+    guarded.expect("unchecked")
+
+
 def test_echoed_subobject_is_replaced():
     objects = calling().path() + [e2e.carrier(rsvp.obj(7, 1, b"more"))]
     guarded = Signer()
@@ -216,6 +227,42 @@ def test_what_is_no_answer():
     guarded.out(PATH, hasty.path(components=4))
 
 
+def test_networks_error_is_no_answer():
+    guarded, conn = Signer(), calling(cast.VERIFIED)
+    guarded.out(PATH, conn.path())
+    guarded.arrive(rsvp.message(PATH_ERR, conn.path_err()))
+    guarded.expect("unchecked")
+    guarded.overtake()
+    guarded.out(PATH, conn.path())
+    conn = calling(cast.VERIFIED)
+    guarded.out(PATH, conn.path())
+    guarded.arrive(rsvp.message(RESV, conn.resv()))
+    guarded.expect("unchecked")
+    guarded.overtake()
+    guarded.out(PATH, conn.path(), False)
+
+
+def test_each_lsp_keeps_its_signature():
+    guarded, old = Signer(), calling()
+    new = old.with_lsp(2)
+    first = guarded.out(PATH, old.path())
+    guarded.reply(RESV, old.resv())
+    second = guarded.out(PATH, new.path())
+    guarded.reply(RESV, new.resv(components=4))
+    guarded.overtake()
+    tap.equal(guarded.out(PATH, old.path(), False).sub, first.sub)
+    guarded.out(PATH_TEAR, old.path_tear())
+    tap.equal(guarded.out(PATH, new.path(), False).sub, second.sub)
+
+
+def test_restarted_daemon_gets_a_new_signature():
+    guarded, conn = Signer(), calling()
+    guarded.out(PATH, conn.path(first=True))
+    guarded.reply(RESV, conn.resv())
+    guarded.out(PATH, conn.path(), False)
+    guarded.out(PATH, conn.path(first=True))
+
+
 def test_session_is_signed_afresh_after_teardown():
     guarded, conn = Signer(), calling()
     guarded.out(PATH, conn.path(first=True))
@@ -233,6 +280,8 @@ def test_without_an_agent_only_refreshes_leave():
     tap.equal(guarded.out(PATH, conn.path(), False).sub, first.sub)
     guarded.refuses(PATH, calling().path(), "no-agent")
     guarded.refuses(PATH, conn.path(components=4), "no-agent")
+    guarded.refuses(PATH_TEAR, conn.path_tear(), "no-agent")
+    tap.equal(guarded.out(PATH, conn.path(), False).sub, first.sub)
 
 
 def test_stopped_agent_does_not_stop_refreshes():

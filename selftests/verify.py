@@ -108,6 +108,17 @@ def test_bundle_gets_a_line_for_each_message():
                (1, "Path", "UNSPECIFIED_ERROR"), (1, "Path", None)])
 
 
+def test_bundle_wastes_few_verifications():
+    s = script.Script(CAST)
+    stale, good = (rsvp.message(rsvp.PATH, s.sign(rsvp.PATH, s.conn().path()))
+                   for _ in range(2))
+    s.raw(rsvp.bundle(good, *[stale] * 9, good), "verified")
+    s.raw(stale, "replayed")
+    tap.equal(outcomes(verify(CAST.config(), capture_of(s.steps))),
+              ["accept"] + ["CONTENT_ERROR"] * 8 +
+              ["UNSPECIFIED_ERROR", "accept", "CONTENT_ERROR"])
+
+
 def test_prefixes_take_the_longest_match():
     s = script.Script(CAST)
     s.path()

@@ -175,3 +175,17 @@ enum unisec_outcome unisec_content_intact(const struct unisec_message *msg,
 	}
 	return UNISEC_CONTINUE;
 }
+
+bool unisec_content_names_call(const struct unisec_message *msg)
+{
+	const u8 *part;
+
+	unisec_for_each_part(part, &msg->e2e, E2E_ORIGINAL) {
+		const u8 *obj = unisec_part_value(part);
+
+		if (unisec_object_class(obj) == RSVP_CALL_ID &&
+		    unisec_call_id_is_null(obj))
+			return false;
+	}
+	return unisec_message_names_call(msg);
+}

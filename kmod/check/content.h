@@ -17,4 +17,7 @@ enum unisec_outcome unisec_content_covered(const struct unisec_message *msg,
 enum unisec_outcome unisec_content_intact(const struct unisec_message *msg,
 					  struct unisec_verdict *verdict);
 
+/* Whether the signature is for one call, and not for any (IA 4.7.1). */
+bool unisec_content_names_call(const struct unisec_message *msg);
+
 #endif

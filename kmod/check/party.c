@@ -27,6 +27,14 @@ static void tighten(struct unisec_policy *policy,
 				       other->network_teardown);
 }
 
+/* Strangers can push a learned rule out, but must not stop its calls. */
+static bool remembers_policy(const struct unisec_party *party,
+			     const struct unisec_connection *conn)
+{
+	return conn && conn->generation == party->state->config->generation &&
+	       (party->passage->outgoing || !party->msg->carrier);
+}
+
 /*
  * Changing a peer's section changes its calls. Removing the section does not
  * weaken them: @conn, if there is one, remembers what it had.
@@ -39,6 +47,12 @@ static enum unisec_outcome look_up(struct unisec_standing *standing,
 	const struct unisec_config *config = party->state->config;
 	const struct unisec_rule *rule = unisec_config_rule(config, tna);
 
+	if (!rule && config->ask && remembers_policy(party, conn)) {
+		*standing = (struct unisec_standing){ NULL, conn->policy,
+						      conn->policy,
+						      conn->match };
+		return UNISEC_CONTINUE;
+	}
 	if (tna->type && config->ask &&
 	    (!rule || (rule->learned && unisec_party_is_paused(party, tna)))) {
 		party->verdict->peer = *tna;
@@ -136,32 +150,29 @@ static bool agrees(const struct unisec_party *party,
 
 /*
  * Whether a connection keeps its SESSION and CALL_ID from other calls. The
- * network reuses both in time, so one that has lapsed gives way, but only to a
- * message that will have to pass a signature check.
+ * network reuses both in time, so one that our daemon has probably dropped gives
+ * way, but only to a message that will have to pass a signature check.
  */
 static bool is_protected(const struct unisec_party *party,
 			 const struct unisec_connection *conn)
 {
-	if (conn->rank != UNISEC_RANK_TRUSTED)
+	if (conn->rank != UNISEC_RANK_TRUSTED && !conn->doubted)
 		return false;
+	if (!conn->doubted &&
+	    !unisec_call_has_lapsed(conn, party->passage->uptime))
+		return true;
 	return !party->msg->carrier ||
-	       strength(&party->standing.policy) == UNISEC_INCOMING_ALLOW ||
-	       !unisec_call_has_lapsed(&party->state->calls, conn,
-				       party->passage->uptime);
+	       strength(&party->standing.policy) == UNISEC_INCOMING_ALLOW;
 }
 
 /* Whether a Path that has names starts anew on a SESSION that is in use. */
 static bool replaces(const struct unisec_party *party,
 		     const struct unisec_connection *conn)
 {
-	if (conn->rank == UNISEC_RANK_CLOSED)
-		return !agrees(party, conn) || !party->msg->deleting;
-	if (!party->passage->outgoing)
-		return !agrees(party, conn) && !is_protected(party, conn);
-	return !agrees(party, conn) ||
-	       (!party->call_id.ctype &&
-		unisec_call_has_lapsed(&party->state->calls, conn,
-				       party->passage->uptime));
+	if (agrees(party, conn))
+		return conn->rank == UNISEC_RANK_CLOSED &&
+		       !party->msg->deleting;
+	return party->passage->outgoing || !is_protected(party, conn);
 }
 
 static struct unisec_connection *next_of_session(struct unisec_party *party,
@@ -199,6 +210,8 @@ static enum unisec_outcome by_connection(struct unisec_party *party)
 		party->conflict = !agrees(party, conn);
 		return adopt(party, conn);
 	}
+	if (conn && agrees(party, conn) && !replaces(party, conn))
+		return adopt(party, conn);
 	out = look_up(&party->standing, party, &party->remote, NULL);
 	if (out || !conn)
 		return out;
@@ -207,7 +220,7 @@ static enum unisec_outcome by_connection(struct unisec_party *party)
 		return UNISEC_CONTINUE;
 	}
 	claimed = party->standing.policy;
-	party->conflict = !agrees(party, conn);
+	party->conflict = true;
 	out = adopt(party, conn);
 	tighten(&party->standing.policy, &claimed);
 	return out;

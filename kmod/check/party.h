@@ -70,6 +70,9 @@ enum unisec_outcome unisec_party_check_notify(struct unisec_party *party);
 enum unisec_outcome unisec_party_track(struct unisec_party *party,
 				       bool verified);
 
+/* Whether the far end cannot have what we signed before for this message. */
+bool unisec_party_is_forgotten(const struct unisec_party *party);
+
 /* Whether a message about @tna must queue behind those being resumed. */
 static inline bool unisec_party_is_paused(const struct unisec_party *party,
 					  const struct unisec_tna *tna)

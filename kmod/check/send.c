@@ -9,6 +9,7 @@
 #include "check/cover.h"
 #include "check/party.h"
 #include "check/send.h"
+#include "table/summary.h"
 #include "wire/timestamp.h"
 
 /**
@@ -42,7 +43,7 @@ static const char *obstacle(const struct draft *d)
 	if (!config->identity.suite)
 		return "the node has no key";
 	if (msg->ambiguous)
-		return "its SESSION, CALL_ID, names or ADMIN_STATUS are unclear";
+		return "it can be read in more than one way";
 	if (msg->type == RSVP_PATH && !msg->source.type)
 		return "it has no GENERALIZED_UNI";
 	if (msg->type == RSVP_PATH &&
@@ -96,7 +97,7 @@ static bool may_reuse(const struct draft *d, const struct unisec_sent *sent)
 	/* Without an agent, a signature that may be stale beats none. */
 	return (sent->answered && !sent->unsure) ||
 	       sent->time == d->party.state->last_stamp ||
-	       d->party.passage->agent_away;
+	       d->party.passage->no_agent || d->party.passage->agent_stalled;
 }
 
 static int start_content(struct draft *d, struct unisec_sent **slot, s64 time)
@@ -132,9 +133,16 @@ static enum unisec_outcome reuse(struct draft *d,
 	return UNISEC_REUSED;
 }
 
-/* @slot is NULL for a message that belongs to no known connection. */
-static enum unisec_outcome stamp(struct draft *d, struct unisec_sent **slot)
+static struct unisec_sent **slot_of(struct unisec_connection *conn,
+				    const struct unisec_message *msg)
 {
+	return &conn->sent[unisec_call_slot(conn, msg)];
+}
+
+static enum unisec_outcome stamp(struct draft *d)
+{
+	struct unisec_connection *conn = d->party.conn;
+	struct unisec_sent **slot = conn ? slot_of(conn, d->party.msg) : NULL;
 	struct unisec_state *state = d->party.state;
 	/* IA 4.3: later than the last, even if the clock has gone back. */
 	s64 time = max(d->party.passage->time, state->last_stamp + 1);
@@ -151,15 +159,19 @@ static enum unisec_outcome stamp(struct draft *d, struct unisec_sent **slot)
 	return UNISEC_HELD_SIGNATURE;
 }
 
-static enum unisec_outcome seal_message(struct draft *d)
+/* Write the subobject, and say what it lacks. This changes no table. */
+static enum unisec_outcome plan(struct draft *d)
 {
-	struct unisec_connection *conn = d->party.conn;
-	const struct unisec_message *msg = d->party.msg;
-	struct unisec_sent **slot, *sent;
+	struct unisec_party *party = &d->party;
+	const struct unisec_message *msg = party->msg;
+	const struct unisec_sent *sent = NULL;
 	enum unisec_outcome out;
 
-	slot = conn ? &conn->sent[unisec_call_slot(msg->type)] : NULL;
-	sent = slot ? *slot : NULL;
+	if (!d->seal || !takes_signature(msg) ||
+	    party->standing.policy.outgoing != UNISEC_OUTGOING_SIGN)
+		return UNISEC_SENT_PLAIN;
+	if (party->conn && !unisec_party_is_forgotten(party))
+		sent = *slot_of(party->conn, msg);
 	/*
 	 * Learning the CALL_ID is no change: the far end has seen it all along,
 	 * and would not answer a new signature.
@@ -171,36 +183,33 @@ static enum unisec_outcome seal_message(struct draft *d)
 	out = build(d, 0);
 	if (out)
 		return out;
-	return may_reuse(d, sent) ? reuse(d, sent) : stamp(d, slot);
+	if (may_reuse(d, sent))
+		return reuse(d, sent);
+	return party->passage->no_agent ? UNISEC_NO_AGENT :
+					  UNISEC_HELD_SIGNATURE;
 }
 
 static enum unisec_outcome judge(struct draft *d)
 {
-	struct unisec_party *party = &d->party;
-	struct unisec_calls *calls = &party->state->calls;
-	s64 now = party->passage->uptime;
+	const struct unisec_passage *passage = d->party.passage;
+	const struct unisec_message *msg = d->party.msg;
 	enum unisec_outcome out;
 
-	if (party->msg->type == RSVP_SREFRESH)
-		calls->summarised_at = now;
-	if (!unisec_message_has_party(party->msg))
+	if (msg->type == RSVP_SREFRESH)
+		unisec_summary_refresh(&d->party.state->calls, msg->data,
+				       &passage->neighbour, passage->uptime);
+	if (!unisec_message_has_party(msg))
 		return UNISEC_SENT_PLAIN;
 
-	out = unisec_verdict_limit(party->verdict, party->msg) ?:
-		      unisec_party_find(party);
+	out = unisec_verdict_limit(d->party.verdict, msg) ?:
+		      unisec_party_find(&d->party);
 	if (out)
 		return out;
-	/* The far end has forgotten our signatures by now. */
-	if (party->conn && unisec_call_has_lapsed(calls, party->conn, now))
-		unisec_call_forget_sent(party->conn);
-	out = unisec_party_track(party, false);
-	if (out)
+	out = plan(d);
+	if (unisec_outcomes[out].kind == UNISEC_KIND_DROP)
 		return out;
-
-	if (!d->seal || !takes_signature(party->msg) ||
-	    party->standing.policy.outgoing != UNISEC_OUTGOING_SIGN)
-		return UNISEC_SENT_PLAIN;
-	return seal_message(d);
+	out = unisec_party_track(&d->party, false) ?: out;
+	return out == UNISEC_HELD_SIGNATURE ? stamp(d) : out;
 }
 
 void unisec_send(struct unisec_state *state, const struct unisec_message *msg,
@@ -256,24 +265,33 @@ void unisec_send_note_signed(struct unisec_state *state,
 				passage->uptime);
 	if (conn) {
 		conn->signed_out = true;
-		store(conn->sent[unisec_call_slot(msg->type)], &msg->e2e);
+		store(*slot_of(conn, msg), &msg->e2e);
 	}
 	spin_unlock_bh(&state->lock);
+}
+
+static void mark_answered(struct unisec_sent *sent)
+{
+	if (sent && sent->time != UNISEC_NO_TIME)
+		sent->answered = true;
 }
 
 void unisec_send_note_reply(struct unisec_connection *conn,
 			    const struct unisec_message *msg)
 {
-	struct unisec_sent *sent = conn->sent[UNISEC_SLOT_STATE];
-	bool replies;
+	unsigned int i;
+	u8 named;
 
+	if (msg->type == RSVP_RESV_CONF ||
+	    (msg->type == RSVP_PATH_TEAR && !conn->lsps.live))
+		mark_answered(conn->sent[UNISEC_SLOT_RESV]);
 	/* A security error says that the signature was not accepted. */
-	if (conn->source)
-		replies = msg->type == RSVP_RESV ||
-			  (msg->type == RSVP_PATH_ERR && !msg->user_error);
-	else
-		replies = msg->type == RSVP_RESV_CONF ||
-			  msg->type == RSVP_PATH_TEAR;
-	if (replies && sent && sent->time != UNISEC_NO_TIME)
-		sent->answered = true;
+	if (msg->type != RSVP_RESV &&
+	    (msg->type != RSVP_PATH_ERR || msg->user_error))
+		return;
+	named = unisec_lsps_named(&conn->lsps, msg);
+	for (i = 0; i < UNISEC_LSPS; i++) {
+		if (named & BIT(i))
+			mark_answered(conn->sent[UNISEC_SLOT_PATH + i]);
+	}
 }

@@ -26,9 +26,13 @@ static enum unisec_outcome admit(struct unisec_party *party,
 
 	if (out || !party->conn || party->conflict)
 		return out ?: outcome;
-	/* Without signatures, only the first reply is known to be one. */
-	seen = &party->conn->seen[unisec_call_slot(msg->type)];
-	if (outcome == UNISEC_UNCHECKED && !seen->any) {
+	/*
+	 * Without signatures only the first reply is known to be one, and an
+	 * error may come from the network.
+	 */
+	seen = &party->conn->seen[unisec_call_slot(party->conn, msg)];
+	if (outcome == UNISEC_UNCHECKED && !seen->any &&
+	    (msg->type == RSVP_RESV || msg->type == RSVP_RESV_CONF)) {
 		unisec_send_note_reply(party->conn, msg);
 		seen->any = true;
 	}
@@ -45,16 +49,18 @@ static enum unisec_outcome admit_stripped(struct unisec_party *party,
 
 /*
  * Path_State_Removed is how a network refuses a request or confirms a release.
- * On a connection that is up, it is a teardown like any other.
+ * On an LSP that is up, it is a teardown like any other.
  */
 static bool is_teardown(const struct unisec_party *party)
 {
-	const struct unisec_connection *conn = party->conn;
+	const struct unisec_lsps *lsps = &party->conn->lsps;
 	const struct unisec_message *msg = party->msg;
 
+	/* A daemon may not look at the sender, so an unknown one means any. */
 	if (msg->type == RSVP_PATH_ERR)
-		return msg->state_removed && conn->established &&
-		       !conn->releasing && conn->rank != UNISEC_RANK_CLOSED;
+		return msg->state_removed &&
+		       (unisec_lsps_named(lsps, msg) ?: lsps->known) &
+			       unisec_lsps_up(lsps);
 	return msg->type == RSVP_PATH_TEAR || msg->type == RSVP_RESV_TEAR ||
 	       unisec_message_releases(msg);
 }

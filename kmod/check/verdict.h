@@ -9,6 +9,8 @@
 
 /* The most objects in a message that a client has to judge. */
 #define UNISEC_OBJECTS_MAX 512
+/* The most verifications that the messages of one Bundle may waste. */
+#define UNISEC_WASTED_MAX 8
 /* The most messages that may wait for one kind of thing. */
 #define UNISEC_HOLD_PACKETS 1024
 /* How long an unsigned error waits, in milliseconds. */
@@ -20,24 +22,28 @@
  * @seconds: seconds since 1970, for the validity of keys
  * @uptime: seconds on a clock that does not step
  * @waited: 0, or the reply_mark of the verdict that made this error wait
+ * @wasted: how many verdicts on this datagram so far had that flag
  * @neighbour: the IP source of an incoming message, or else its destination
  * @outgoing: the message is leaving
  * @transit: this is a network node
  * @strip: with @transit, the interface does not allow the subobject
  * @resumed: the message was held
- * @agent_away: no agent runs, or it has stopped answering
+ * @no_agent: no agent runs
+ * @agent_stalled: the agent has stopped answering
  */
 struct unisec_passage {
 	s64 time;
 	s64 seconds;
 	s64 uptime;
 	u64 waited;
+	unsigned int wasted;
 	struct unisec_tna neighbour;
 	bool outgoing;
 	bool transit;
 	bool strip;
 	bool resumed;
-	bool agent_away;
+	bool no_agent;
+	bool agent_stalled;
 };
 
 /**
@@ -50,6 +56,7 @@ struct unisec_passage {
  * @index: the certificate index, once step 4 is reached
  * @class: 0, or the class of the object that @detail is about
  * @strip: take the subobject out before passing the message
+ * @wasted: a signature was verified, and the message failed a check
  */
 struct unisec_verdict {
 	enum unisec_outcome outcome;
@@ -60,6 +67,7 @@ struct unisec_verdict {
 	u8 index;
 	u8 class;
 	bool strip;
+	bool wasted;
 };
 
 static inline enum unisec_kind

@@ -53,17 +53,6 @@ static int check_decision(struct unisec_net *un, struct genl_info *info)
 	return 0;
 }
 
-/* The caller set @paused under the same lock that published its decision. */
-static void resume_paused(struct unisec_net *un)
-{
-	struct unisec_state *state = un->state;
-
-	unisec_resume_peer(un, state->paused);
-	spin_lock_bh(&state->lock);
-	state->paused = NULL;
-	spin_unlock_bh(&state->lock);
-}
-
 int unisec_nl_policy_answer(struct unisec_net *un, struct genl_info *info)
 {
 	struct unisec_rule *rule, *evicted;
@@ -76,20 +65,21 @@ int unisec_nl_policy_answer(struct unisec_net *un, struct genl_info *info)
 	rule->learned = true;
 	tna = rule->tna;
 
+	/* Rules and keys change only under the mutex, so reading needs no lock. */
+	if (!unisec_config_rule(un->state->config, &tna))
+		unisec_resume_pause(un, &tna);
 	spin_lock_bh(&un->state->lock);
 	err = unisec_config_add_rule(un->state->config, rule, &evicted);
-	if (err != -ENOSPC)
-		un->state->paused = &tna;
 	spin_unlock_bh(&un->state->lock);
-
 	/* An evicted rule has no key that a packet could be using. */
 	unisec_rule_free(err ? rule : evicted);
+	unisec_resume_peer(un, &tna);
+
+	/* A name can be asked about twice, and the first answer stands. */
 	if (err == -ENOSPC)
 		return unisec_refuse(
 			info, err,
 			"Too many peers without a section of their own have keys");
-	/* A name can be asked about twice, and the first answer stands. */
-	resume_paused(un);
 	return 0;
 }
 
@@ -99,18 +89,20 @@ int unisec_nl_key_answer(struct unisec_net *un, struct genl_info *info)
 	struct unisec_rule *rule;
 	int err;
 
-	/* Rules come and go only under the mutex, so this needs no lock. */
 	err = check_decision(un, info) ?:
 		      unisec_get_key_owner(&rule, un->state->config, info);
 	err = err ?: unisec_get_key(&key, info);
 	if (err)
 		return err;
 
+	/* A pause can raise a question, so an answer to that must not pause. */
+	old = unisec_rule_key(rule, key->index);
+	if (!old || old->verifier != key->verifier)
+		unisec_resume_pause(un, &rule->tna);
 	spin_lock_bh(&un->state->lock);
-	old = unisec_rule_set_key(rule, key);
-	un->state->paused = &rule->tna;
+	unisec_rule_set_key(rule, key);
 	spin_unlock_bh(&un->state->lock);
-	resume_paused(un);
+	unisec_resume_peer(un, &rule->tna);
 
 	if (old && old->verifier && old->verifier != key->verifier)
 		synchronize_net();

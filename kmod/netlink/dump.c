@@ -141,17 +141,17 @@ static int put_keys(struct dump *d, struct unisec_entry *entry)
 }
 
 static enum unisec_connection_state
-state_of(const struct unisec_calls *calls, const struct unisec_connection *conn,
-	 s64 now)
+state_of(const struct unisec_connection *conn, s64 now)
 {
 	if (conn->rank == UNISEC_RANK_CLOSED)
 		return UNISEC_CONNECTION_STATE_CLOSED;
-	if (unisec_call_has_lapsed(calls, conn, now))
+	if (unisec_call_has_lapsed(conn, now))
 		return UNISEC_CONNECTION_STATE_LAPSED;
-	if (conn->releasing)
+	if (unisec_lsps_up(&conn->lsps))
+		return UNISEC_CONNECTION_STATE_UP;
+	if (conn->lsps.live & conn->lsps.releasing)
 		return UNISEC_CONNECTION_STATE_RELEASING;
-	return conn->established ? UNISEC_CONNECTION_STATE_UP :
-				   UNISEC_CONNECTION_STATE_PENDING;
+	return UNISEC_CONNECTION_STATE_PENDING;
 }
 
 /* A C-Type and a body, with nothing between them. */
@@ -197,8 +197,7 @@ static int put_connection(struct dump *d, struct unisec_entry *entry)
 		return 0;
 	return end(d, begin(d) || put_identifiers(skb, conn) ||
 			      nla_put_u8(skb, UNISEC_A_STATE,
-					 state_of(&d->un->state->calls, conn,
-						  now)) ||
+					 state_of(conn, now)) ||
 			      nla_put_u32(skb, UNISEC_A_IDLE,
 					  now - conn->active_at) ||
 			      (conn->source &&

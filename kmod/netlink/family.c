@@ -24,34 +24,20 @@ const struct nla_policy unisec_interface_policy[UNISEC_A_INTERFACE_MAX + 1] = {
 };
 
 #define TNA NLA_POLICY_RANGE(NLA_BINARY, 4, UNISEC_TNA_MAX)
-
-/* clang-format off */
-#define IDENTITY							\
-	[UNISEC_A_INDEX] = { .type = NLA_U8 },				\
-	[UNISEC_A_S_TYPE] = { .type = NLA_U8 },				\
-	[UNISEC_A_CERT_HASH] = NLA_POLICY_EXACT_LEN(E2E_CERT_HASH_LEN)
-
-#define RULE								\
-	[UNISEC_A_PEER] = TNA,						\
-	[UNISEC_A_POLICY] = NLA_POLICY_NESTED(unisec_policy_policy),	\
-	[UNISEC_A_INDEXES] = NLA_POLICY_EXACT_LEN(UNISEC_INDEXES_LEN)
-
-#define KEY								\
-	IDENTITY,							\
-	[UNISEC_A_PEER] = TNA,						\
-	[UNISEC_A_PUBLIC_KEY] =						\
-		NLA_POLICY_RANGE(NLA_BINARY, 1, UNISEC_PUBKEY_MAX),	\
-	[UNISEC_A_EXPIRES] = { .type = NLA_S64 },			\
-	[UNISEC_A_ERROR] = NLA_POLICY_RANGE(NLA_U8, UNISEC_ERROR_NO_KEY,\
-					    UNISEC_ERROR_UNAUTHORIZED_SIGNER)
-/* clang-format on */
+#define CERT_HASH NLA_POLICY_EXACT_LEN(E2E_CERT_HASH_LEN)
+#define PUBLIC_KEY NLA_POLICY_RANGE(NLA_BINARY, 1, UNISEC_PUBKEY_MAX)
+#define KEY_ERROR                                     \
+	NLA_POLICY_RANGE(NLA_U8, UNISEC_ERROR_NO_KEY, \
+			 UNISEC_ERROR_UNAUTHORIZED_SIGNER)
 
 static const struct nla_policy connection_del_policy[UNISEC_A_MAX + 1] = {
 	[UNISEC_A_ID] = { .type = NLA_U64 },
 };
 
 static const struct nla_policy config_begin_policy[UNISEC_A_MAX + 1] = {
-	IDENTITY,
+	[UNISEC_A_INDEX] = { .type = NLA_U8 },
+	[UNISEC_A_S_TYPE] = { .type = NLA_U8 },
+	[UNISEC_A_CERT_HASH] = CERT_HASH,
 	[UNISEC_A_ROLE] = NLA_POLICY_MAX(NLA_U8, UNISEC_ROLE_NETWORK),
 	[UNISEC_A_SIGNATURES] = NLA_POLICY_MAX(NLA_U8, UNISEC_SIGNATURES_ALLOW),
 	[UNISEC_A_LOCAL] = TNA,
@@ -63,12 +49,20 @@ static const struct nla_policy config_begin_policy[UNISEC_A_MAX + 1] = {
 };
 
 static const struct nla_policy config_peer_policy[UNISEC_A_MAX + 1] = {
-	RULE,
+	[UNISEC_A_PEER] = TNA,
+	[UNISEC_A_POLICY] = NLA_POLICY_NESTED(unisec_policy_policy),
+	[UNISEC_A_INDEXES] = NLA_POLICY_EXACT_LEN(UNISEC_INDEXES_LEN),
 	[UNISEC_A_LEARNED] = { .type = NLA_FLAG },
 };
 
 static const struct nla_policy config_key_policy[UNISEC_A_MAX + 1] = {
-	KEY,
+	[UNISEC_A_PEER] = TNA,
+	[UNISEC_A_INDEX] = { .type = NLA_U8 },
+	[UNISEC_A_S_TYPE] = { .type = NLA_U8 },
+	[UNISEC_A_CERT_HASH] = CERT_HASH,
+	[UNISEC_A_PUBLIC_KEY] = PUBLIC_KEY,
+	[UNISEC_A_EXPIRES] = { .type = NLA_S64 },
+	[UNISEC_A_ERROR] = KEY_ERROR,
 };
 
 static const struct nla_policy agent_attach_policy[UNISEC_A_MAX + 1] = {
@@ -78,12 +72,20 @@ static const struct nla_policy agent_attach_policy[UNISEC_A_MAX + 1] = {
 };
 
 static const struct nla_policy policy_answer_policy[UNISEC_A_MAX + 1] = {
-	RULE,
+	[UNISEC_A_PEER] = TNA,
+	[UNISEC_A_POLICY] = NLA_POLICY_NESTED(unisec_policy_policy),
+	[UNISEC_A_INDEXES] = NLA_POLICY_EXACT_LEN(UNISEC_INDEXES_LEN),
 	[UNISEC_A_GENERATION] = { .type = NLA_U64 },
 };
 
 static const struct nla_policy key_answer_policy[UNISEC_A_MAX + 1] = {
-	KEY,
+	[UNISEC_A_PEER] = TNA,
+	[UNISEC_A_INDEX] = { .type = NLA_U8 },
+	[UNISEC_A_S_TYPE] = { .type = NLA_U8 },
+	[UNISEC_A_CERT_HASH] = CERT_HASH,
+	[UNISEC_A_PUBLIC_KEY] = PUBLIC_KEY,
+	[UNISEC_A_EXPIRES] = { .type = NLA_S64 },
+	[UNISEC_A_ERROR] = KEY_ERROR,
 	[UNISEC_A_GENERATION] = { .type = NLA_U64 },
 };
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "table/call.h"
-#include "wire/message.h"
+#include "table/summary.h"
 
 #define CALL_INDEX_BITS 16
 
@@ -62,29 +61,28 @@ int unisec_call_id_read(struct unisec_call_id *call_id, const u8 *obj)
 	return 0;
 }
 
-enum unisec_slot unisec_call_slot(u8 type)
+unsigned int unisec_call_slot(const struct unisec_connection *conn,
+			      const struct unisec_message *msg)
 {
-	switch (type) {
-	case RSVP_PATH:
-	case RSVP_RESV:
-		return UNISEC_SLOT_STATE;
-	case RSVP_RESV_CONF:
+	unsigned int lsp;
+
+	if (msg->type == RSVP_RESV_CONF)
 		return UNISEC_SLOT_CONFIRM;
-	case RSVP_RESV_ERR:
-		return UNISEC_SLOT_RESV_ERR;
-	default:
-		return UNISEC_SLOT_END;
-	}
+	if (msg->type != RSVP_PATH && !unisec_message_ends_path(msg))
+		return UNISEC_SLOT_RESV;
+	lsp = ffs(unisec_lsps_named(&conn->lsps, msg) ?: 1) - 1;
+	return lsp +
+	       (msg->type == RSVP_PATH ? UNISEC_SLOT_PATH : UNISEC_SLOT_END);
 }
 
 int unisec_calls_init(struct unisec_calls *calls)
 {
 	unsigned int rank;
 
-	calls->max = UNISEC_CONNECTIONS_MAX;
 	for (rank = 0; rank < UNISEC_RANK_COUNT; rank++)
 		INIT_LIST_HEAD(&calls->by_age[rank]);
-	if (unisec_index_init(&calls->by_session, CALL_INDEX_BITS))
+	if (unisec_index_init(&calls->by_session, CALL_INDEX_BITS) ||
+	    unisec_index_init(&calls->by_message, CALL_INDEX_BITS))
 		return -ENOMEM;
 	return unisec_index_init(&calls->by_call, CALL_INDEX_BITS);
 }
@@ -101,6 +99,7 @@ void unisec_calls_destroy(struct unisec_calls *calls)
 			cond_resched();
 		}
 	}
+	unisec_index_destroy(&calls->by_message);
 	unisec_index_destroy(&calls->by_call);
 	unisec_index_destroy(&calls->by_session);
 }
@@ -164,7 +163,7 @@ struct unisec_connection *unisec_call_lookup(struct unisec_calls *calls,
 		chain = unisec_index_chain(&calls->by_call, &key,
 					   call_key_len(&key));
 		hlist_for_each_entry(conn, chain, by_call.node) {
-			/* The first match closed last, so one test will do. */
+			/* The first match is the one that closed last. */
 			if (conn->rank == key.rank &&
 			    !memcmp(&conn->call_id, id, sizeof(*id)))
 				return unisec_call_is_over(conn, now) ? NULL :
@@ -172,13 +171,6 @@ struct unisec_connection *unisec_call_lookup(struct unisec_calls *calls,
 		}
 	}
 	return NULL;
-}
-
-bool unisec_call_has_lapsed(const struct unisec_calls *calls,
-			    const struct unisec_connection *conn, s64 now)
-{
-	return now - max(conn->active_at, calls->summarised_at) >
-	       conn->lifetime;
 }
 
 static struct unisec_connection *oldest(struct unisec_calls *calls,
@@ -228,13 +220,13 @@ static int find_room(struct unisec_connection **victim,
 		neighbours++;
 	}
 	if (neighbours < UNISEC_NEIGHBOURS_MAX)
-		weak = calls->by_session.count < calls->max ? NULL :
-							      weakest(calls);
+		weak = calls->by_session.count < UNISEC_CONNECTIONS_MAX ?
+			       NULL :
+			       weakest(calls);
 	*victim = weak;
 	if (!weak || weak->rank != UNISEC_RANK_TRUSTED)
 		return 0;
-	if (rank == UNISEC_RANK_TRUSTED &&
-	    unisec_call_has_lapsed(calls, weak, now))
+	if (rank == UNISEC_RANK_TRUSTED && unisec_call_has_lapsed(weak, now))
 		return 0;
 	return -ENOSPC;
 }
@@ -249,7 +241,7 @@ int unisec_call_add(struct unisec_connection **conn, struct unisec_calls *calls,
 
 	if (err)
 		return err;
-	fresh = kzalloc(sizeof(*fresh), GFP_ATOMIC | __GFP_NOWARN);
+	fresh = kzalloc_obj(*fresh, GFP_ATOMIC | __GFP_NOWARN);
 	if (!fresh)
 		return -ENOMEM;
 	if (victim)
@@ -291,20 +283,46 @@ void unisec_call_update(struct unisec_calls *calls,
 	list_move_tail(&conn->by_age, &calls->by_age[rank]);
 }
 
+void unisec_call_unbind(struct unisec_calls *calls,
+			struct unisec_connection *conn)
+{
+	if (conn->call_id.ctype)
+		unisec_index_del(&calls->by_call, &conn->by_call);
+	conn->call_id = (struct unisec_call_id){};
+	conn->call_known = false;
+	conn->lsps.established = 0;
+	conn->lsps.releasing = 0;
+}
+
+static void drop_sent(struct unisec_connection *conn, unsigned int slot)
+{
+	kfree(conn->sent[slot]);
+	conn->sent[slot] = NULL;
+}
+
+void unisec_call_clear_lsp(struct unisec_connection *conn, unsigned int lsp)
+{
+	conn->seen[UNISEC_SLOT_PATH + lsp] = (struct unisec_seen){};
+	conn->seen[UNISEC_SLOT_END + lsp] = (struct unisec_seen){};
+	drop_sent(conn, UNISEC_SLOT_PATH + lsp);
+	drop_sent(conn, UNISEC_SLOT_END + lsp);
+}
+
 void unisec_call_forget_sent(struct unisec_connection *conn)
 {
 	unsigned int slot;
 
-	for (slot = 0; slot < UNISEC_SLOT_COUNT; slot++) {
-		kfree(conn->sent[slot]);
-		conn->sent[slot] = NULL;
-	}
+	for (slot = 0; slot < UNISEC_SLOT_COUNT; slot++)
+		drop_sent(conn, slot);
 }
 
 void unisec_call_del(struct unisec_calls *calls, struct unisec_connection *conn)
 {
-	if (conn->call_id.ctype)
-		unisec_index_del(&calls->by_call, &conn->by_call);
+	unsigned int lsp;
+
+	for (lsp = 0; lsp < UNISEC_LSPS; lsp++)
+		unisec_summary_note(calls, conn, lsp, NULL);
+	unisec_call_unbind(calls, conn);
 	unisec_index_del(&calls->by_session, &conn->by_session);
 	list_del(&conn->by_age);
 	unisec_call_forget_sent(conn);

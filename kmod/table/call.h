@@ -9,6 +9,7 @@
 
 #include "crypto/suite.h"
 #include "table/index.h"
+#include "table/lsp.h"
 #include "table/policy.h"
 #include "wire/tna.h"
 
@@ -21,7 +22,7 @@
 #define UNISEC_LINGER 30
 /* The state lifetime of RFC 2205 3.7 for the default refresh period. */
 #define UNISEC_LIFETIME_MIN 158
-/* A stored digest is cut to this, which no method's strength suffers from. */
+/* Stored digests are cut to this; they need only resist second preimages. */
 #define UNISEC_SEEN_DIGEST_LEN 32
 
 /* These two are an object's C-Type and body with reserved bytes zeroed. */
@@ -57,10 +58,12 @@ enum unisec_match {
 
 /* Types that travel in opposite directions share a slot. */
 enum unisec_slot {
-	UNISEC_SLOT_STATE, /* Path, Resv */
-	UNISEC_SLOT_CONFIRM, /* ResvConf */
-	UNISEC_SLOT_END, /* PathTear, PathErr */
-	UNISEC_SLOT_RESV_ERR,
+	/* These two are followed by one for each further LSP. */
+	UNISEC_SLOT_PATH,
+	UNISEC_SLOT_END = UNISEC_SLOT_PATH +
+			  UNISEC_LSPS, /* PathTear, PathErr */
+	UNISEC_SLOT_RESV = UNISEC_SLOT_END + UNISEC_LSPS, /* Resv, ResvErr */
+	UNISEC_SLOT_CONFIRM,
 	UNISEC_SLOT_COUNT,
 };
 
@@ -68,13 +71,15 @@ enum unisec_slot {
  * struct unisec_seen - the last accepted message of a type
  * @digest: of its signature block
  * @proof: a keyed hash of the signature and of the key that verified it
+ * @context: a keyed hash of the unsigned fields that a repeat must keep
  * @content: a hash of the block without its timestamp
- * @signed_block: the three members above are set
+ * @signed_block: the members above are set
  * @any: a message was accepted, signed or not
  */
 struct unisec_seen {
 	u8 digest[UNISEC_SEEN_DIGEST_LEN];
 	u64 proof;
+	u64 context;
 	u64 content;
 	bool signed_block;
 	bool any;
@@ -110,6 +115,13 @@ struct unisec_credentials {
 	u8 parts[];
 };
 
+/* The epoch and id of a MESSAGE_ID; in the table while @conn is set. */
+struct unisec_summary {
+	struct unisec_entry entry;
+	struct unisec_connection *conn;
+	u8 key[7];
+};
+
 /**
  * struct unisec_connection - one SESSION with one neighbour
  * @by_session: in the table; its id is the one that users see
@@ -117,11 +129,14 @@ struct unisec_credentials {
  * @by_age: in the list of its rank
  * @active_at: when its last message passed, or when it closed
  * @reply_mark: changes with every newly signed reply, and is never reused
+ * @generation: that of the configuration at its last message
  * @lifetime: how long our daemon keeps it without a refresh
  * @seen: what was received
  * @sent: what was signed, or NULL
+ * @summary: for each LSP, how our Srefresh would name it
  * @credentials: the latest that the far end sent, or NULL
  * @policy: the policy that it had when the peer was named most closely
+ * @lsps: its LSPs
  * @session: its SESSION
  * @call_id: its call
  * @neighbour: the IP address at the other end of the UNI
@@ -132,8 +147,9 @@ struct unisec_credentials {
  * @source: we send the Path
  * @verified: a signature has verified on it
  * @signed_out: we have signed a message on it
- * @established: a Resv has passed
- * @releasing: a Path or Resv has asked for its release
+ * @call_known: the source has shown that it knows the CALL_ID
+ * @doubted: it was trusted, and closed on the network's word alone; our daemon
+ *	may not have agreed
  */
 struct unisec_connection {
 	struct unisec_entry by_session;
@@ -141,11 +157,14 @@ struct unisec_connection {
 	struct list_head by_age;
 	s64 active_at;
 	u64 reply_mark;
+	u64 generation;
 	u32 lifetime;
 	struct unisec_seen seen[UNISEC_SLOT_COUNT];
 	struct unisec_sent *sent[UNISEC_SLOT_COUNT];
+	struct unisec_summary summary[UNISEC_LSPS];
 	struct unisec_credentials *credentials;
 	struct unisec_policy policy;
+	struct unisec_lsps lsps;
 	struct unisec_session session;
 	struct unisec_call_id call_id;
 	struct unisec_tna neighbour;
@@ -156,27 +175,24 @@ struct unisec_connection {
 	bool source;
 	bool verified;
 	bool signed_out;
-	bool established;
-	bool releasing;
+	bool call_known;
+	bool doubted;
 };
 
 /**
  * struct unisec_calls - the table
  * @by_session: every connection, by SESSION alone
  * @by_call: connections, by CALL_ID and rank
+ * @by_message: every struct unisec_summary
  * @by_age: for each rank, the connection that was active longest ago first
- * @summarised_at: when our daemon last sent an Srefresh, which keeps
- *	connections alive without naming them
  * @last_mark: the last reply_mark that was given out
- * @max: the limit on connections
  */
 struct unisec_calls {
 	struct unisec_index by_session;
 	struct unisec_index by_call;
+	struct unisec_index by_message;
 	struct list_head by_age[UNISEC_RANK_COUNT];
-	s64 summarised_at;
 	u64 last_mark;
-	u32 max;
 };
 
 /* Return: 0, or -E2BIG. */
@@ -184,7 +200,8 @@ int unisec_session_read(struct unisec_session *session, const u8 *obj);
 /* A null CALL_ID reads as none, and so does NULL. Return: 0, or -E2BIG. */
 int unisec_call_id_read(struct unisec_call_id *call_id, const u8 *obj);
 
-enum unisec_slot unisec_call_slot(u8 type);
+unsigned int unisec_call_slot(const struct unisec_connection *conn,
+			      const struct unisec_message *msg);
 
 /* Both may sleep. */
 int unisec_calls_init(struct unisec_calls *calls);
@@ -207,8 +224,11 @@ struct unisec_connection *unisec_call_lookup(struct unisec_calls *calls,
 					     s64 now);
 
 /* Whether our daemon must have timed the connection out by now. */
-bool unisec_call_has_lapsed(const struct unisec_calls *calls,
-			    const struct unisec_connection *conn, s64 now);
+static inline bool unisec_call_has_lapsed(const struct unisec_connection *conn,
+					  s64 now)
+{
+	return now - conn->active_at > conn->lifetime;
+}
 
 /**
  * unisec_call_add() - make a connection
@@ -235,6 +255,11 @@ void unisec_call_update(struct unisec_calls *calls,
 			struct unisec_connection *conn, enum unisec_rank rank,
 			const struct unisec_call_id *id, s64 now);
 
+/* Take the connection out of its call, back to how its first Path left it. */
+void unisec_call_unbind(struct unisec_calls *calls,
+			struct unisec_connection *conn);
+
+void unisec_call_clear_lsp(struct unisec_connection *conn, unsigned int lsp);
 void unisec_call_forget_sent(struct unisec_connection *conn);
 void unisec_call_del(struct unisec_calls *calls,
 		     struct unisec_connection *conn);
@@ -246,7 +271,8 @@ static inline bool unisec_call_is_over(const struct unisec_connection *conn,
 				       s64 now)
 {
 	return conn->rank == UNISEC_RANK_CLOSED &&
-	       now - conn->active_at > UNISEC_LINGER;
+	       now - conn->active_at >
+		       (conn->doubted ? conn->lifetime : UNISEC_LINGER);
 }
 
 #endif

@@ -7,7 +7,7 @@ struct unisec_config *unisec_config_new(void)
 {
 	struct unisec_config *config;
 
-	config = kvzalloc(sizeof(*config), GFP_KERNEL_ACCOUNT);
+	config = kvzalloc_obj(*config, GFP_KERNEL_ACCOUNT);
 	if (!config)
 		return NULL;
 	if (unisec_index_init(&config->rules, RULE_INDEX_BITS)) {

@@ -34,19 +34,32 @@ struct unisec_peer *unisec_peer_lookup(const struct unisec_index *peers,
 	return NULL;
 }
 
-int unisec_peer_new(struct unisec_peer **peer, const struct unisec_index *peers,
+int unisec_peer_get(struct unisec_peer **peer, const struct unisec_index *peers,
 		    const struct unisec_tna *tna)
 {
+	*peer = unisec_peer_lookup(peers, tna);
+	if (*peer)
+		return 0;
 	if (peers->count >= UNISEC_PEERS_MAX)
 		return -ENOSPC;
-	*peer = kzalloc(sizeof(**peer), GFP_ATOMIC | __GFP_NOWARN);
+	*peer = kzalloc_obj(**peer, GFP_ATOMIC | __GFP_NOWARN);
 	if (!*peer)
 		return -ENOMEM;
 	(*peer)->tna = *tna;
 	return 0;
 }
 
-void unisec_peer_add(struct unisec_index *peers, struct unisec_peer *peer)
+void unisec_peer_advance(struct unisec_index *peers, struct unisec_peer *peer,
+			 s64 time)
 {
-	unisec_index_add(peers, &peer->entry, &peer->tna, sizeof(peer->tna));
+	if (!peer->verified++)
+		unisec_index_add(peers, &peer->entry, &peer->tna,
+				 sizeof(peer->tna));
+	peer->last_time = time;
+}
+
+void unisec_peer_abandon(struct unisec_peer *peer)
+{
+	if (peer && !peer->verified)
+		kfree(peer);
 }

@@ -9,7 +9,7 @@
 #include "table/index.h"
 #include "wire/tna.h"
 
-#define UNISEC_PEERS_MAX 131072
+#define UNISEC_PEERS_MAX 262144
 
 /**
  * struct unisec_peer - a signer
@@ -32,12 +32,23 @@ void unisec_peers_destroy(struct unisec_index *peers);
 struct unisec_peer *unisec_peer_lookup(const struct unisec_index *peers,
 				       const struct unisec_tna *tna);
 
+/* A certificate counts as a signer too, under a name that no TNA can have. */
+static inline void unisec_peer_name_cert(struct unisec_tna *name,
+					 const u8 *hash)
+{
+	name->type = U8_MAX;
+	memcpy(name->value, hash, sizeof(name->value));
+}
+
 /*
- * Adding takes two steps, so that a message that fails in between leaves
- * nothing behind. Return: 0, -ENOSPC or -ENOMEM.
+ * Find a signer or make one; then advance or abandon it, so that a message that
+ * fails in between leaves nothing behind. Return: 0, -ENOSPC or -ENOMEM.
  */
-int unisec_peer_new(struct unisec_peer **peer, const struct unisec_index *peers,
+int unisec_peer_get(struct unisec_peer **peer, const struct unisec_index *peers,
 		    const struct unisec_tna *tna);
-void unisec_peer_add(struct unisec_index *peers, struct unisec_peer *peer);
+void unisec_peer_advance(struct unisec_index *peers, struct unisec_peer *peer,
+			 s64 time);
+/* @peer may be NULL. */
+void unisec_peer_abandon(struct unisec_peer *peer);
 
 #endif

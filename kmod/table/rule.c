@@ -3,7 +3,7 @@
 
 struct unisec_rule *unisec_rule_new(void)
 {
-	struct unisec_rule *rule = kzalloc(sizeof(*rule), GFP_KERNEL_ACCOUNT);
+	struct unisec_rule *rule = kzalloc_obj(*rule, GFP_KERNEL_ACCOUNT);
 
 	if (rule) {
 		INIT_LIST_HEAD(&rule->spare);
@@ -14,7 +14,7 @@ struct unisec_rule *unisec_rule_new(void)
 
 struct unisec_key *unisec_key_new(void)
 {
-	return kzalloc(sizeof(struct unisec_key), GFP_KERNEL_ACCOUNT);
+	return kzalloc_obj(struct unisec_key, GFP_KERNEL_ACCOUNT);
 }
 
 void unisec_key_free(struct unisec_key *key)

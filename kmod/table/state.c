@@ -5,7 +5,7 @@ struct unisec_state *unisec_state_new(struct unisec_config *config)
 {
 	struct unisec_state *state;
 
-	state = kzalloc(sizeof(*state), GFP_KERNEL_ACCOUNT);
+	state = kzalloc_obj(*state, GFP_KERNEL_ACCOUNT);
 	if (!state)
 		return NULL;
 	spin_lock_init(&state->lock);

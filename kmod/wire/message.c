@@ -90,6 +90,12 @@ int unisec_message_parse(struct unisec_message *msg, const u8 *data, size_t len)
 		case RSVP_CALL_ID:
 			note_single(msg, &msg->call_id, obj);
 			break;
+		case RSVP_SENDER_TEMPLATE:
+			note_single(msg, &msg->sender, obj);
+			break;
+		case RSVP_MESSAGE_ID:
+			msg->message_id = obj;
+			break;
 		case RSVP_GENERALIZED_UNI:
 			note_single(msg, &uni, obj);
 			break;

@@ -13,6 +13,8 @@
  * @data: the common header
  * @session: the first SESSION, or NULL
  * @call_id: the first CALL_ID, or NULL
+ * @sender: the first SENDER_TEMPLATE, or NULL
+ * @message_id: the last MESSAGE_ID, or NULL
  * @time_values: the first TIME_VALUES, or NULL
  * @carrier: the OIF object that holds the subobject or might hide one, or NULL
  * @e2e_fault: with @carrier, NULL or what is wrong with the subobject
@@ -21,7 +23,7 @@
  * @destination: the destination TNA of a Path, if it names one
  * @objects: the number of objects
  * @type: the message type
- * @ambiguous: a daemon could read another SESSION, CALL_ID, name or
+ * @ambiguous: a daemon could read another SESSION, CALL_ID, name, sender or
  *	ADMIN_STATUS from the message than we do
  * @deleting: an ADMIN_STATUS has the Delete bit
  * @state_removed: an ERROR_SPEC has the Path_State_Removed flag
@@ -32,6 +34,8 @@ struct unisec_message {
 	const u8 *data;
 	const u8 *session;
 	const u8 *call_id;
+	const u8 *sender;
+	const u8 *message_id;
 	const u8 *time_values;
 	const u8 *carrier;
 	const char *e2e_fault;
@@ -84,7 +88,12 @@ static inline bool unisec_message_releases(const struct unisec_message *msg)
 	       (msg->type == RSVP_PATH || msg->type == RSVP_RESV);
 }
 
-/* Whether the connection is gone once the message is delivered. */
+static inline bool unisec_message_ends_path(const struct unisec_message *msg)
+{
+	return msg->type == RSVP_PATH_TEAR || msg->type == RSVP_PATH_ERR;
+}
+
+/* Whether its LSP is gone once the message is delivered. */
 static inline bool unisec_message_closes(const struct unisec_message *msg)
 {
 	return msg->type == RSVP_PATH_TEAR ||

@@ -38,7 +38,7 @@ static bool is_digit(u8 c)
 static bool has_shape(const u8 *text, const char *shape)
 {
 	for (; *shape; shape++, text++) {
-		if (*shape == '0' ? !is_digit(*text) : *text != *shape)
+		if (*shape == '0' ? !is_digit(*text) : *text != (u8)*shape)
 			return false;
 	}
 	return true;

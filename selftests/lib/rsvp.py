@@ -4,6 +4,7 @@
 A message is built from a list of objects, each of them bytes.
 """
 
+import copy
 import socket
 import struct
 
@@ -128,9 +129,16 @@ class Connection:
         self.call_id = call_id(tunnel if call is None else call)
         self.uni = uni(source, destination)
         self.up, self.down = address(upstream), address(downstream)
+        self.lsp = 1
+
+    def with_lsp(self, lsp):
+        """The same connection under another LSP ID."""
+        other = copy.copy(self)
+        other.lsp = lsp
+        return other
 
     def _sender(self, cls):
-        return obj(cls, 7, self.up + struct.pack(">I", 1))
+        return obj(cls, 7, self.up + struct.pack(">I", self.lsp))
 
     def _sender_descriptor(self, components=16):
         return [self._sender(SENDER_TEMPLATE), traffic(TSPEC, components)]

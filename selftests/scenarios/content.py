@@ -35,7 +35,11 @@ def test_each_signed_object_is_checked(s):
         for cls in e2e.COVERED[kind]:
             outcome = ("content-changed" if cls in (rsvp.UNI, rsvp.ERROR_SPEC)
                        else "bad-signature")
-            s.recv(kind, altered(signed, cls), outcome)
+            if cls == rsvp.UNI:
+                s.recv(kind, rsvp.replace(signed, rsvp.uni(cast.A, cast.B6)),
+                       outcome)
+            else:
+                s.recv(kind, altered(signed, cls), outcome)
             s.recv(kind, rsvp.without(signed, cls), outcome)
         s.recv(kind, signed, "verified")
 

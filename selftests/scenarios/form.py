@@ -9,7 +9,7 @@ from lib.rsvp import PATH
 from lib.script import options
 
 OTHER_SUBOBJECT = rsvp.obj(7, 1, b"more")
-OTHER_VENDOR = rsvp.obj(rsvp.PRIVATE, 1, b"\0\0\0\x09" + rsvp.obj(1, 1, b"xx.."))
+OTHER_VENDOR = rsvp.obj(rsvp.PRIVATE, 1, b"\0\0\0\x09" + rsvp.obj(1, 1))
 
 
 def twice(kind):

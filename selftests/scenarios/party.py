@@ -58,7 +58,7 @@ def test_direction_must_agree(s):
 
 def test_another_signer_cannot_take_a_connection(s):
     conn = s.incoming_call()
-    s.signed(PATH, s.conn(cast.C, tunnel=conn.tunnel).path(), "bad-signature",
+    s.signed(PATH, s.conn(cast.C, tunnel=conn.tunnel).path(), "call-mismatch",
              key=s.cast.c)
     s.signed(PATH, s.conn(cast.A6, tunnel=conn.tunnel).path(), "call-mismatch")
     s.recv(PATH, conn.first, "refreshed")
@@ -103,7 +103,7 @@ def test_changed_or_removed_name_keeps_the_policy(s):
         s.recv(PATH, s.conn(name, call=conn.tunnel).path(), "unsigned")
     s.recv(PATH, rsvp.without(conn.path(), rsvp.UNI, rsvp.CALL_ID), "unsigned")
     s.recv(PATH, rsvp.replace(conn.first, rsvp.uni(cast.ALLOWED, cast.B)),
-           "content-changed")
+           "call-mismatch")
     s.recv(PATH, rsvp.without(s.sign(PATH, s.conn().path()), rsvp.UNI),
            "content-changed")
     s.recv(PATH, conn.first, "refreshed")
@@ -132,7 +132,8 @@ def test_disguised_keys_keep_the_policy(s):
 @open_to_strangers
 def test_ambiguous_messages_are_refused(s):
     conn, weak = s.incoming_call(), s.conn(cast.ALLOWED)
-    for extra in conn.session, conn.call_id, conn.uni, rsvp.admin_status(1):
+    for extra in (conn.session, conn.call_id, conn.uni, rsvp.admin_status(1),
+                  rsvp.find(conn.path(), rsvp.SENDER_TEMPLATE)):
         s.recv(PATH, weak.path() + [extra], "call-mismatch")
     for uni in (rsvp.uni(cast.ALLOWED, cast.B, rsvp.tna(1, cast.A)),
                 rsvp.uni(cast.ALLOWED, cast.B, b"\0\0\1\1"),
@@ -147,7 +148,7 @@ def test_lapsed_connection_gives_way_to_a_signature_only(s):
     conn = s.incoming_call()
     other = s.conn(cast.C, tunnel=conn.tunnel)
     s.wait(150)
-    s.signed(PATH, other.path(), "bad-signature", key=s.cast.c)
+    s.signed(PATH, other.path(), "call-mismatch", key=s.cast.c)
     s.wait(30)
     weak = s.conn(cast.ALLOWED, tunnel=conn.tunnel).path()
     s.recv(PATH, weak, "unsigned")
@@ -157,20 +158,78 @@ def test_lapsed_connection_gives_way_to_a_signature_only(s):
 
 @options(offline=True)
 def test_srefresh_and_long_periods_keep_a_connection(s):
-    one, two = s.incoming_call(), s.incoming_call()
-    s.send(RESV, rsvp.replace(two.resv(), rsvp.obj(
+    listed, slow, unlisted = (s.incoming_call() for _ in range(3))
+    for conn, number in (listed, b"one."), (unlisted, b"two."):
+        s.send(RESV, [rsvp.obj(23, 1, b"\1abc" + number)] + conn.resv())
+    s.send(RESV, rsvp.replace(slow.resv(), rsvp.obj(
         rsvp.TIME_VALUES, 1, (600000).to_bytes(4, "big"))))
     s.wait(150)
-    s.send(rsvp.SREFRESH, [])
-    for conn, seconds in (one, 150), (two, 2000):
+    s.send(rsvp.SREFRESH, [rsvp.obj(25, 1, b"\0abcsix.one."),
+                           rsvp.obj(25, 1, b"\0xyztwo.")])
+    for conn, seconds, outcome in ((listed, 150, "call-mismatch"),
+                                   (unlisted, 0, "verified"),
+                                   (slow, 2000, "call-mismatch")):
         s.wait(seconds)
-        s.signed(PATH, s.conn(cast.C, tunnel=conn.tunnel).path(),
-                 "bad-signature", key=s.cast.c)
+        s.signed(PATH, s.conn(cast.C, tunnel=conn.tunnel).path(), outcome,
+                 key=s.cast.c)
+
+
+def reply_of_another_call(s, conn, outcome="verified"):
+    s.signed(RESV, rsvp.replace(conn.resv(), s.conn().call_id), outcome)
+
+
+def test_restarted_daemon_reuses_its_session(s):
+    for network_remembers in False, True:
+        conn = s.outgoing_call()
+        s.send(PATH, conn.path())
+        s.send(PATH, conn.path(first=True))
+        if network_remembers:
+            s.recv(RESV, conn.reply, "refreshed")
+        reply_of_another_call(
+            s, conn, "call-mismatch" if network_remembers else "verified")
+
+
+def test_source_tries_again_after_a_refusal(s):
+    conn = s.outgoing_call(answered=False)
+    s.signed(PATH_ERR, conn.path_err())
+    s.send(PATH, conn.path(first=True, components=4))
+    reply_of_another_call(s, conn)
 
 
 @options(offline=True)
-def test_restarted_daemon_reuses_its_session(s):
+def test_retries_without_a_call_id_start_over_in_time(s):
     conn = s.outgoing_call()
-    s.wait(200)
-    s.send(PATH, conn.path(first=True))
-    s.signed(RESV, rsvp.replace(conn.resv(), s.conn().call_id))
+    for outcome in "call-mismatch", "verified":
+        s.wait(100)
+        s.send(PATH, conn.path(first=True))
+        reply_of_another_call(s, conn, outcome)
+
+
+def test_withdrawn_request_does_not_end_an_established_call(s):
+    def withdrawal(conn, kind, objects):
+        objects = s.sign(kind, rsvp.replace(objects, rsvp.call_id(0)))
+        return rsvp.replace(objects, conn.call_id)
+    pending, up = s.conn(), s.conn()
+    for conn in pending, up:
+        s.recv(PATH, withdrawal(conn, PATH, conn.path()), "verified")
+    s.signed(RESV_CONF, up.resv_conf())
+    for conn in up, s.incoming_call():
+        s.recv(PATH_TEAR, withdrawal(conn, PATH_TEAR, conn.path_tear()),
+               "call-mismatch")
+        s.recv(PATH, withdrawal(conn, PATH, conn.path(rsvp.DELETE)),
+               "call-mismatch")
+    s.recv(PATH_TEAR, withdrawal(pending, PATH_TEAR, pending.path_tear()),
+           "verified")
+
+
+@options(node="unlisted = allow", offline=True)
+def test_networks_refusal_does_not_weaken_the_policy(s):
+    conn = s.outgoing_call(answered=False)
+    s.recv(PATH_ERR, conn.path_err(flags=rsvp.STATE_REMOVED), "network-error")
+    s.wait(60)
+    s.recv(RESV, conn.resv(), "unsigned", neighbour=ELSEWHERE)
+    s.recv(PATH, rsvp.replace(s.conn(cast.ALLOWED).path(), conn.session),
+           "unsigned")
+    s.recv(RESV, conn.resv(), "unsigned")
+    s.wait(120)
+    s.recv(RESV, conn.resv(), "unchecked")

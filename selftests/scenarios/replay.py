@@ -52,6 +52,20 @@ def test_replay_on_another_connection(s):
     s.recv(RESV_CONF, moved(confirm, two), "replayed")
 
 
+def test_replay_under_another_name_of_the_certificate(s):
+    one, two = s.incoming_call(), s.incoming_call(cast.A6)
+    confirm = s.signed(RESV_CONF, one.resv_conf())
+    s.recv(RESV_CONF, moved(confirm, two), "replayed")
+
+
+def test_old_error_does_not_become_a_teardown(s):
+    conn = s.outgoing_call()
+    error = s.signed(PATH_ERR, conn.path_err())
+    s.recv(PATH_ERR, rsvp.replace(error, rsvp.error_spec(
+        2, 1, rsvp.STATE_REMOVED)), "replayed")
+    s.recv(PATH_ERR, error, "refreshed")
+
+
 def test_refresh_keeps_its_call_id(s):
     conn = s.conn()
     objects = s.recv(PATH, first_path(s, conn), "verified")

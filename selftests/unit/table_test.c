@@ -110,12 +110,12 @@ static void replay_state_is_refused_and_never_evicted(void **state)
 
 	for (i = 0; i < UNISEC_PEERS_MAX; i++) {
 		tna = name(i);
-		assert_int_equal(unisec_peer_new(&peer, &tables->peers, &tna),
+		assert_int_equal(unisec_peer_get(&peer, &tables->peers, &tna),
 				 0);
-		unisec_peer_add(&tables->peers, peer);
+		unisec_peer_advance(&tables->peers, peer, 0);
 	}
 	tna = name(i);
-	assert_int_equal(unisec_peer_new(&peer, &tables->peers, &tna), -ENOSPC);
+	assert_int_equal(unisec_peer_get(&peer, &tables->peers, &tna), -ENOSPC);
 	assert_null(unisec_peer_lookup(&tables->peers, &tna));
 	tna = name(0);
 	assert_non_null(unisec_peer_lookup(&tables->peers, &tna));

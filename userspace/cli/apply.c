@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* unisec apply and unisec disable. */
+#include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -121,6 +122,16 @@ exchange(const struct agent *agent,
 	return reply;
 }
 
+/* A pipe, or a name such as /dev/stdin, means something else to the agent. */
+static bool is_ours_alone(const char *path)
+{
+	struct stat status;
+
+	return !strncmp(path, "/dev/fd/", 8) || !strncmp(path, "/dev/std", 8) ||
+	       !strncmp(path, "/proc/", 6) ||
+	       (!stat(path, &status) && S_ISFIFO(status.st_mode));
+}
+
 static int apply_through(const struct agent *agent, const char *path)
 {
 	struct unisec_err err = {
@@ -139,6 +150,10 @@ static int apply_through(const struct agent *agent, const char *path)
 	if (len >= sizeof(request.path) || *request.path != '/')
 		return unisec_misuse("apply", "%s has no usable absolute path",
 				     path);
+	if (is_ours_alone(request.path))
+		return unisec_misuse(
+			"apply",
+			"unisecd cannot read %s; give it a regular file", path);
 	reply = exchange(agent, &request, &err);
 	if (!reply)
 		return unisec_view_fail(&err);

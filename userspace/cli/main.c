@@ -32,7 +32,6 @@ static int help(void)
 
 static int run(int argc, char **argv)
 {
-	static char status[] = "status";
 	const char *word = argc > 1 ? argv[1] : "-";
 	size_t i;
 
@@ -42,7 +41,7 @@ static int run(int argc, char **argv)
 	if (!strcmp(word, "--version"))
 		return puts("unisec " UNISEC_VERSION) < 0;
 	if (*word == '-') {
-		argv[0] = status;
+		argv[0] = (char *)commands[0].name;
 		return unisec_cmd_status(argc, argv);
 	}
 	for (i = 0; i < ARRAY_SIZE(commands); i++) {

@@ -52,6 +52,7 @@ struct run {
 	struct list_head lines;
 	struct list_head waiting;
 	unsigned int waiting_count;
+	unsigned int wasted;
 	time_t now;
 	s64 clock;
 	u64 messages;
@@ -159,8 +160,10 @@ static int take_message(struct run *run,
 
 	if (!line)
 		return -1;
+	line->passage.wasted = run->wasted;
 	unisec_offline_judge(&run->node, data, len, &line->passage,
 			     &line->verdict);
+	run->wasted += line->verdict.wasted;
 	if (line->verdict.outcome != UNISEC_HELD_ERROR)
 		return 0;
 	if (run->waiting_count < UNISEC_HOLD_PACKETS)
@@ -208,6 +211,7 @@ static int take_packet(struct run *run,
 	int err = unisec_datagram_open(&rsvp, (u8 *)packet->data, packet->len);
 
 	run->clock = max(run->clock, packet->time);
+	run->wasted = 0;
 	settle(run, run->clock);
 	if (err || packet->fault)
 		return take_whole(run, packet, err);

@@ -14,6 +14,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "lib/list.h"
 
@@ -30,6 +31,7 @@ typedef __s64 s64;
 #define S64_MIN LLONG_MIN
 
 #define __printf(a, b) __attribute__((format(printf, a, b)))
+#define __aligned(n) __attribute__((aligned(n)))
 #define fallthrough __attribute__((__fallthrough__))
 #define likely(x) __builtin_expect(!!(x), 1)
 #define unlikely(x) __builtin_expect(!!(x), 0)
@@ -40,6 +42,8 @@ typedef __s64 s64;
 #define ALIGN(n, a) (DIV_ROUND_UP(n, a) * (a))
 #define min(a, b) ((a) < (b) ? (a) : (b))
 #define max(a, b) ((a) > (b) ? (a) : (b))
+#define min_t(type, a, b) min((type)(a), (type)(b))
+#define max_t(type, a, b) max((type)(a), (type)(b))
 #define container_of(ptr, type, member) \
 	((type *)((char *)(ptr)-offsetof(type, member)))
 
@@ -105,6 +109,8 @@ static inline bool test_bit(unsigned int bit, const unsigned long *map)
 
 #define kzalloc(size, gfp) calloc(1, size)
 #define kvzalloc(size, gfp) calloc(1, size)
+#define kzalloc_obj(object, gfp) calloc(1, sizeof(object))
+#define kvzalloc_obj kzalloc_obj
 #define kvcalloc(n, size, gfp) calloc(n, size)
 #define kfree free
 #define kvfree free

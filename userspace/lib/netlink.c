@@ -92,7 +92,7 @@ static int on_message(const struct nlmsghdr *header, void *data)
 	return MNL_CB_OK;
 }
 
-/* An acknowledgement, or the end of a dump. Both start with an error number. */
+/* An ACK, or the end of a dump. Both start with an error number. */
 static int on_end(const struct nlmsghdr *header, void *data)
 {
 	size_t fixed = header->nlmsg_type == NLMSG_ERROR ?

@@ -17,8 +17,8 @@ struct unisec_nl {
 	u32 port;
 	u32 seq;
 	u16 family;
-	_Alignas(struct nlmsghdr) char out[UNISEC_NL_BUFFER];
-	_Alignas(struct nlmsghdr) char in[UNISEC_NL_BUFFER];
+	char out[UNISEC_NL_BUFFER] __aligned(NLMSG_ALIGNTO);
+	char in[UNISEC_NL_BUFFER] __aligned(NLMSG_ALIGNTO);
 };
 
 /* A message from the kernel; @at has the last attribute of each known type. */

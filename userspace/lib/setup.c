@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <net/if.h>
+
 #include "crypto/pubkey.h"
 #include "lib/name.h"
 #include "lib/setup.h"
@@ -86,6 +88,22 @@ static void review_certs(const struct unisec_setup *setup,
 	}
 }
 
+/* The module goes by a device's primary name, and not by its other ones. */
+static void review_interface(const char *name, unisec_warn_fn warn, void *arg)
+{
+	char primary[IF_NAMESIZE];
+	struct unisec_err why;
+
+	if (if_indextoname(if_nametoindex(name), primary) &&
+	    !strcmp(primary, name))
+		return;
+	unisec_fail(
+		&why,
+		"there is no interface named %s; it will be guarded when there is",
+		name);
+	warn(why.text, arg);
+}
+
 void unisec_setup_review(const struct unisec_setup *setup, unisec_warn_fn warn,
 			 void *arg)
 {
@@ -99,6 +117,8 @@ void unisec_setup_review(const struct unisec_setup *setup, unisec_warn_fn warn,
 		unisec_conf_blame(conf, &conf->cert.file, &why);
 		warn(why.text, arg);
 	}
+	for (i = 0; i < conf->interface_count; i++)
+		review_interface(conf->interfaces[i].name, warn, arg);
 	for (i = 0; i < conf->peer_count; i++) {
 		review_certs(setup, &conf->peers[i], warn, arg);
 		replies |= wants_replies(&conf->peers[i].policy);

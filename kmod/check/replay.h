@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Telling refreshes from replays, and remembering what was accepted. */
+#ifndef UNISEC_CHECK_REPLAY_H
+#define UNISEC_CHECK_REPLAY_H
+
+#include "check/block.h"
+#include "check/party.h"
+
+/**
+ * struct unisec_receipt - one message on its way through the steps
+ * @party: whom it is from
+ * @block: its signature block
+ * @suite: its signature method, or NULL for an unknown one
+ * @verifier: the key that step 4 found
+ * @cert: the name in the peer table of that key's certificate
+ * @block_err: why there is no @digest
+ * @digest: of the block, padded with zeros
+ * @content: for a reply, a hash of what it says
+ * @proof: for struct unisec_seen
+ * @tried_key: the id of the key that @valid is about, or 0
+ * @valid: the signature verified
+ * @repeat: the accepted message that it repeats, or NULL
+ */
+struct unisec_receipt {
+	struct unisec_party party;
+	struct unisec_block block;
+	const struct unisec_suite *suite;
+	const struct unisec_verifier *verifier;
+	struct unisec_tna cert;
+	int block_err;
+	u8 digest[UNISEC_DIGEST_MAX];
+	u64 content;
+	u64 proof;
+	u64 tried_key;
+	bool valid;
+	struct unisec_seen *repeat;
+};
+
+/* All of these need the state's lock. */
+
+/* The accepted message that this one may repeat, or NULL. */
+struct unisec_seen *unisec_replay_find(const struct unisec_receipt *r);
+
+/* The last part of step 7: the message is a repeat, or its timestamp is new. */
+enum unisec_outcome unisec_replay_check(const struct unisec_receipt *r);
+
+/* Steps 8 and 9. After a refusal, nothing has changed. */
+enum unisec_outcome unisec_replay_commit(struct unisec_receipt *r);
+
+#endif
