@@ -196,6 +196,32 @@ def test_agent_answers_for_prefixes():
     guarded.expect("refreshed")
 
 
+def test_removed_section_is_not_weakened_by_a_prefix():
+    guarded, conn = node.Node(), S.conn()
+    prefix = "[peer 192.0.2.0/24]\nincoming = allow\n"
+    guarded.start_agent(CAST.config(peers=prefix + ONLY_A))
+    guarded.arrive(path(conn))
+    guarded.expect("held-for-key", "verified")
+    guarded.apply(CAST.config(peers=prefix))
+    guarded.arrive(rsvp.message(PATH, conn.path()))
+    guarded.expect("held-for-policy", "unsigned")
+
+
+def test_renewal_leaves_calls_undisturbed():
+    guarded, conn = node.Node(), S.conn()
+    old, new = path(conn), path(conn, index=1)
+    guarded.start_agent(CAST.config(peers=ONLY_A))
+    guarded.arrive(old)
+    guarded.expect("held-for-key", "verified")
+    guarded.apply(CAST.config(peers=ONLY_A + "certificate.1 = p256.pem"))
+    guarded.arrive(old, new)
+    guarded.expect("refreshed", "held-for-key", "verified")
+    guarded.apply(CAST.config(
+        peers=f"[peer {cast.A}]\ncertificate.1 = p256.pem"))
+    guarded.arrive(old, new)
+    guarded.expect("no-key", "refreshed")
+
+
 def test_agent_reloads_on_sighup():
     guarded, config = node.Guarded(), CAST.config(peers="")
     guarded.start_agent(config)

@@ -20,7 +20,7 @@ sys.path.insert(1, str(TOP / "selftests"))
 
 from lib import certs, e2e, pcap, rsvp, tap  # noqa: E402
 
-KERNEL = os.environ.get("KERNEL") or "6.12"
+KERNEL = os.environ.get("KERNEL") or "uml"
 BUILD = os.environ.get("BUILD") or "build"
 RESULTS = TOP / BUILD / "demo"
 CAPTURE = RESULTS / "wire.pcap"

@@ -136,6 +136,13 @@ def test_error_spec_keeps_code_and_value(s):
     s.recv(PATH_ERR, rsvp.replace(objects, if_id), "refreshed")
 
 
+def test_short_error_spec_is_not_read_past_its_end(s):
+    after = rsvp.obj(200, 1)
+    objects = s.sign(PATH_ERR, s.outgoing_call().path_err(4, 200 << 8 | 1))
+    s.recv(PATH_ERR, rsvp.without(objects, rsvp.ERROR_SPEC) +
+           [rsvp.obj(rsvp.ERROR_SPEC, 1, bytes(4)), after], "content-changed")
+
+
 def test_objects_stated_absent(s):
     plain = rsvp.without(s.conn().path(), rsvp.ADMIN_STATUS)
     objects = s.sign(PATH, plain, extra=[

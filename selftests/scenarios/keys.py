@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Signers, certificates and signatures: steps 3 to 5."""
 
+import copy
+
 from lib import cast, e2e, rsvp
 from lib.e2e import part, swap
 from lib.rsvp import PATH
@@ -63,6 +65,14 @@ def test_s_types(s):
     s.path("s-type-refused",
            edit=swap(e2e.SIGNATURE, part(e2e.SIGNATURE, b"\0\1" + bytes(40))))
     s.path("bad-signature", key=s.cast.at[1], index=0)
+
+
+def test_weak_key_cannot_pose_as_a_stronger_method(s):
+    dsa = copy.copy(s.cast.a)
+    dsa.hash = s.cast.at[1].hash
+    disguised = copy.copy(s.cast.at[1])
+    disguised.sign = dsa.sign
+    s.path("bad-signature", source=cast.PICKY, key=disguised)
 
 
 def test_signature_of_another_length(s):

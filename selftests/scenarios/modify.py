@@ -65,10 +65,29 @@ def test_network_may_refuse_only_the_new_lsp(s):
     old = s.outgoing_call()
     new = old.with_lsp(2)
     s.send(PATH, new.path(components=64))
+    s.recv(RESV, old.reply, "refreshed")
     for other in old, old.with_lsp(9):
         s.recv(PATH_ERR, other.path_err(flags=STATE_REMOVED),
                "unsigned-teardown")
     s.recv(PATH_ERR, new.path_err(flags=STATE_REMOVED), "network-error")
+
+
+def test_ended_lsp_makes_room_first(s):
+    pending = s.conn()
+    path = s.signed(PATH, pending.path())
+    s.signed(PATH, pending.with_lsp(2).path())
+    s.signed(PATH_TEAR, pending.with_lsp(2).path_tear())
+    s.signed(PATH, pending.with_lsp(3).path())
+    s.recv(PATH, path, "refreshed")
+
+
+def test_reserved_bytes_make_no_other_lsp(s):
+    for ctype, size in (7, 4), (8, 16):
+        one, two = (rsvp.obj(rsvp.SENDER_TEMPLATE, ctype,
+                             bytes(size) + reserved + b"\0\1")
+                    for reserved in (b"\0\0", b"\1\1"))
+        path = s.signed(PATH, rsvp.replace(s.conn().path(), one))
+        s.recv(PATH, rsvp.replace(path, two), "refreshed")
 
 
 def test_signature_stays_with_its_lsp(s):

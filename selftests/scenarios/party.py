@@ -116,6 +116,17 @@ def test_weak_connection_cannot_claim_a_strict_name(s):
     s.recv(PATH, s.conn(tunnel=conn.tunnel).path(), "unsigned")
     s.recv(PATH, s.conn(cast.ALLOWED, tunnel=conn.tunnel).path(),
            "call-mismatch")
+    other = s.conn(cast.ALLOWED, tunnel=conn.tunnel, call=0).path()
+    s.recv(PATH, other, "call-mismatch", neighbour=ELSEWHERE)
+    s.signed(PATH_TEAR, conn.path_tear())
+    s.recv(PATH, other, "unchecked", neighbour=ELSEWHERE)
+
+
+def test_tolerated_mismatch_changes_no_call(s):
+    conn = s.incoming_call(cast.LOGGED)
+    s.recv(PATH_TEAR, rsvp.replace(conn.path_tear(), s.conn().call_id),
+           "unsigned", logged=True)
+    s.recv(PATH, conn.first, "refreshed")
 
 
 @open_to_strangers
@@ -137,7 +148,9 @@ def test_ambiguous_messages_are_refused(s):
         s.recv(PATH, weak.path() + [extra], "call-mismatch")
     for uni in (rsvp.uni(cast.ALLOWED, cast.B, rsvp.tna(1, cast.A)),
                 rsvp.uni(cast.ALLOWED, cast.B, b"\0\0\1\1"),
-                rsvp.obj(rsvp.UNI, 1, rsvp.obj(1, 1, bytes(8))),
+                rsvp.obj(rsvp.UNI, 1, rsvp.tna(1, cast.ALLOWED)),
+                rsvp.obj(rsvp.UNI, 1, rsvp.tna(2, cast.B) + rsvp.obj(
+                    1, 1, rsvp.address(cast.ALLOWED) + bytes(4))),
                 rsvp.obj(rsvp.UNI, 2, conn.uni[4:])):
         s.recv(PATH, rsvp.replace(weak.path(), uni), "call-mismatch")
     s.signed(PATH, s.conn().path() + [conn.session], "call-mismatch")
@@ -159,12 +172,14 @@ def test_lapsed_connection_gives_way_to_a_signature_only(s):
 @options(offline=True)
 def test_srefresh_and_long_periods_keep_a_connection(s):
     listed, slow, unlisted = (s.incoming_call() for _ in range(3))
-    for conn, number in (listed, b"one."), (unlisted, b"two."):
+    for conn, number in ((unlisted, b"old."), (listed, b"one."),
+                         (unlisted, b"two.")):
         s.send(RESV, [rsvp.obj(23, 1, b"\1abc" + number)] + conn.resv())
     s.send(RESV, rsvp.replace(slow.resv(), rsvp.obj(
         rsvp.TIME_VALUES, 1, (600000).to_bytes(4, "big"))))
     s.wait(150)
-    s.send(rsvp.SREFRESH, [rsvp.obj(25, 1, b"\0abcsix.one."),
+    s.send(rsvp.SREFRESH, [rsvp.obj(25, 1, b"\0abcold.one."),
+                           rsvp.obj(25, 2, b"\0abctwo."),
                            rsvp.obj(25, 1, b"\0xyztwo.")])
     for conn, seconds, outcome in ((listed, 150, "call-mismatch"),
                                    (unlisted, 0, "verified"),

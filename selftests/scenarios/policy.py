@@ -82,6 +82,9 @@ def test_unsigned_teardowns_are_refused(s):
            "bad-signature")
     s.recv(NOTIFY, notify(s.conn()), "hop-only")
     s.recv(NOTIFY, notify(inward)[:2], "hop-only")
+    closed = s.outgoing_call()
+    s.send(PATH_TEAR, closed.path_tear())
+    s.recv(NOTIFY, notify(closed, s.incoming_call(cast.VERIFIED)), "hop-only")
     s.recv(PATH, inward.first, "refreshed")
     s.recv(RESV, outward.reply, "refreshed")
 

@@ -81,6 +81,7 @@ def test_after_path_tear_only_it_repeats(s):
     s.recv(PATH_TEAR, tear, "refreshed")
     s.recv(PATH, deleting, "replayed")
     s.recv(PATH, conn.first, "replayed")
+    s.send(RESV, conn.resv())
     s.recv(RESV_CONF, confirm, "replayed")
     s.signed(PATH_TEAR, conn.path_tear())
 
@@ -108,7 +109,9 @@ def test_after_teardown_the_resv_is_a_replay(s):
     s.send(PATH_TEAR, conn.path_tear())
     s.recv(RESV, conn.reply, "replayed")
     conn = s.outgoing_call()
+    deleting = s.signed(RESV, conn.resv(rsvp.DELETE))
     error = s.signed(PATH_ERR, conn.path_err(flags=rsvp.STATE_REMOVED))
+    s.recv(RESV, deleting, "replayed")
     s.recv(PATH_ERR, error, "refreshed")
     s.recv(RESV, conn.reply, "replayed")
 
