@@ -169,10 +169,10 @@ def test_call_outlives_its_learned_policy():
     guarded.arrive(message)
     guarded.give_policy(incoming="allow")
     answer = genl.encode(dict(generation=1, policy=genl.policy()))
+    command = genl.OPS["policy-answer"]["value"]
     for number in range(4096):
-        guarded.fake.raw(guarded.fake.family, genl.OPS["policy-answer"]["value"],
-                         genl.ACK, answer + genl.encode(dict(
-                             peer=number.to_bytes(4, "big"))))
+        guarded.fake.raw(guarded.fake.family, command, genl.ACK, answer +
+                         genl.encode(dict(peer=number.to_bytes(4, "big"))))
     guarded.fake.close()
     guarded.mark()
     guarded.arrive(message, rsvp.message(PATH, S.conn(cast.STRANGER).path()))

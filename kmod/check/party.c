@@ -226,6 +226,14 @@ static enum unisec_outcome by_connection(struct unisec_party *party)
 	return out;
 }
 
+/* A call between two of our own names is in the table both ways. */
+static bool is_other_end(const struct unisec_party *party,
+			 const struct unisec_connection *call)
+{
+	return has_names(call, &party->remote, &party->local) &&
+	       unisec_config_has_name(party->state->config, &call->remote);
+}
+
 static enum unisec_outcome by_call(struct unisec_party *party)
 {
 	const struct unisec_connection *call;
@@ -241,9 +249,8 @@ static enum unisec_outcome by_call(struct unisec_party *party)
 	if (!party->remote.type ||
 	    has_names(call, &party->local, &party->remote))
 		return party->conn ? UNISEC_CONTINUE : adopt(party, call);
-	/* A call between two of our own names is in the table both ways. */
-	if (has_names(call, &party->remote, &party->local) ||
-	    party->passage->outgoing || !is_protected(party, call))
+	if (is_other_end(party, call) || party->passage->outgoing ||
+	    !is_protected(party, call))
 		return UNISEC_CONTINUE;
 
 	out = look_up(&rival, party, &call->remote, call);

@@ -51,6 +51,15 @@ def test_connection_and_call_id_must_agree(s):
              key=s.cast.c)
 
 
+@options(node=f"[peer {cast.B}]\ncertificate = b.pem\n"
+         f"[peer {cast.B6}]\ncertificate = b.pem")
+def test_call_between_two_of_our_own_names(s):
+    out = s.outgoing_call(cast.B6, answered=False)
+    s.signed(PATH, s.conn(cast.B, cast.B6, call=out.tunnel).path(),
+             key=s.cast.b)
+    s.signed(RESV, out.resv(), key=s.cast.b)
+
+
 def test_direction_must_agree(s):
     s.signed(RESV, s.incoming_call().resv(), "call-mismatch")
     s.signed(PATH_TEAR, s.outgoing_call().path_tear(), "call-mismatch")
@@ -101,6 +110,7 @@ def test_changed_or_removed_name_keeps_the_policy(s):
     for name in cast.ALLOWED, cast.STRANGER, cast.VERIFIED, cast.LOGGED:
         s.recv(PATH, s.conn(name, tunnel=conn.tunnel).path(), "unsigned")
         s.recv(PATH, s.conn(name, call=conn.tunnel).path(), "unsigned")
+    s.recv(PATH, s.conn(cast.B, cast.A, call=conn.tunnel).path(), "unsigned")
     s.recv(PATH, rsvp.without(conn.path(), rsvp.UNI, rsvp.CALL_ID), "unsigned")
     s.recv(PATH, rsvp.replace(conn.first, rsvp.uni(cast.ALLOWED, cast.B)),
            "call-mismatch")
