@@ -29,6 +29,10 @@ int unisec_hash_end(struct unisec_hash *hash, u8 *digest)
 	return hash->err ?: crypto_shash_final(desc_of(hash), digest);
 }
 
+/*
+ * The crypto API loads the hashes' modules. Naming them in a softdep would make
+ * "modprobe -r unisec" fail whenever something else uses one.
+ */
 int __init unisec_hash_init(void)
 {
 	unsigned int i;

@@ -47,4 +47,3 @@ module_exit(unisec_exit);
 MODULE_DESCRIPTION("End-to-end signatures for RSVP at the OIF UNI");
 MODULE_LICENSE("GPL");
 MODULE_VERSION(UNISEC_VERSION);
-MODULE_SOFTDEP("pre: crypto-sha1 crypto-sha256 crypto-sha512");

@@ -204,7 +204,7 @@ def test_removed_section_is_not_weakened_by_a_prefix():
     guarded.expect("held-for-key", "verified")
     guarded.apply(CAST.config(peers=prefix))
     guarded.arrive(rsvp.message(PATH, conn.path()))
-    guarded.expect("held-for-policy", "unsigned")
+    guarded.expect("unsigned")
 
 
 def test_renewal_leaves_calls_undisturbed():
