@@ -112,7 +112,7 @@ static int report(struct json_object *reply, bool json,
 	bool ok = field_flag(reply, "ok");
 
 	if (json)
-		puts(field_line(reply));
+		puts(unisec_json_line(reply));
 	else if (ok)
 		print(reply);
 	else
@@ -128,7 +128,7 @@ static int report(struct json_object *reply, bool json,
 static int run(const struct syntax *syntax, int argc, char **argv,
 	       void (*print)(struct json_object *reply))
 {
-	struct json_object *request = field_object(), *reply;
+	struct json_object *request = unisec_json_object(), *reply;
 	struct common_options common;
 	struct unisec_err err;
 	int status;

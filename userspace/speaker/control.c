@@ -41,7 +41,7 @@ static void set_reply(struct caller *caller, struct json_object *reply)
 {
 	if (!reply)
 		return;
-	if (asprintf(&caller->reply, "%s\n", field_line(reply)) < 0)
+	if (asprintf(&caller->reply, "%s\n", unisec_json_line(reply)) < 0)
 		system_need(NULL);
 	json_object_put(reply);
 	caller->goal.id = 0;

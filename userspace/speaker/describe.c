@@ -56,7 +56,7 @@ static const u8 *either(const u8 *msg, u8 class, u8 other)
 
 static struct json_object *classes_of(const u8 *msg)
 {
-	struct json_object *json = field_array();
+	struct json_object *json = unisec_json_array();
 	const u8 *obj;
 
 	if (!msg)
@@ -74,21 +74,24 @@ static void add_objects(struct json_object *json, const u8 *msg,
 {
 	const u8 *session = message_get(msg, RSVP_SESSION);
 
-	field_set(json, "session",
-		  session ? value_session(unisec_object_body(session)) : NULL);
-	field_set(json, "call_id", value_call_id(message_call_id(msg)));
+	unisec_json_set(json, "session",
+			session ? value_session(unisec_object_body(session)) :
+				  NULL);
+	unisec_json_set(json, "call_id", value_call_id(message_call_id(msg)));
 	add_names(json, msg, connection);
-	field_set(json, "traffic",
-		  value_traffic(either(msg, RSVP_SENDER_TSPEC, RSVP_FLOWSPEC)));
-	field_set(json, "name",
-		  value_name(message_get(msg, RSVP_SESSION_ATTRIBUTE)));
-	field_set(json, "label",
-		  value_label(either(msg, RSVP_LABEL, RSVP_UPSTREAM_LABEL)));
-	field_set(json, "admin",
-		  value_admin(message_word(msg, RSVP_ADMIN_STATUS)));
-	field_set(json, "error",
-		  value_error(message_get(msg, RSVP_ERROR_SPEC)));
-	field_set(json, "objects", classes_of(msg));
+	unisec_json_set(
+		json, "traffic",
+		value_traffic(either(msg, RSVP_SENDER_TSPEC, RSVP_FLOWSPEC)));
+	unisec_json_set(json, "name",
+			value_name(message_get(msg, RSVP_SESSION_ATTRIBUTE)));
+	unisec_json_set(
+		json, "label",
+		value_label(either(msg, RSVP_LABEL, RSVP_UPSTREAM_LABEL)));
+	unisec_json_set(json, "admin",
+			value_admin(message_word(msg, RSVP_ADMIN_STATUS)));
+	unisec_json_set(json, "error",
+			value_error(message_get(msg, RSVP_ERROR_SPEC)));
+	unisec_json_set(json, "objects", classes_of(msg));
 }
 
 void describe_message(struct json_object *json, const u8 *msg,
@@ -100,8 +103,9 @@ void describe_message(struct json_object *json, const u8 *msg,
 
 	snprintf(number, sizeof(number), "%u", type);
 	field_set_text(json, "type", name ? name : number);
-	field_set(json, "id",
-		  connection ? json_object_new_int64(connection->id) : NULL);
+	unisec_json_set(json, "id",
+			connection ? json_object_new_int64(connection->id) :
+				     NULL);
 	/* A Bundle holds messages, not objects. */
 	add_objects(json, type == RSVP_BUNDLE ? NULL : msg, connection);
 	field_set_number(json, "length", unisec_rsvp_len(msg));
@@ -113,9 +117,9 @@ static struct json_object *leg_json(const struct leg *leg)
 
 	if (!leg->neighbour)
 		return NULL;
-	json = field_object();
+	json = unisec_json_object();
 	field_set_address(json, "neighbour", &leg->neighbour->address);
-	field_set(json, "session", value_session(leg->session));
+	unisec_json_set(json, "session", value_session(leg->session));
 	return json;
 }
 
@@ -142,22 +146,22 @@ void describe_connection(struct json_object *json,
 	field_set_number(json, "id", connection->id);
 	field_set_text(json, "state", states[connection->state]);
 	field_set_text(json, "role", connection->role->name);
-	field_set(json, "call_id", value_call_id(connection->call_id));
+	unisec_json_set(json, "call_id", value_call_id(connection->call_id));
 	add_names(json, NULL, connection);
-	field_set(json, "traffic",
-		  value_traffic(message_get(path, RSVP_SENDER_TSPEC)));
-	field_set(json, "name",
-		  value_name(message_get(path, RSVP_SESSION_ATTRIBUTE)));
-	field_set(json, "upstream", leg_json(&connection->upstream));
-	field_set(json, "downstream", leg_json(&connection->downstream));
+	unisec_json_set(json, "traffic",
+			value_traffic(message_get(path, RSVP_SENDER_TSPEC)));
+	unisec_json_set(json, "name",
+			value_name(message_get(path, RSVP_SESSION_ATTRIBUTE)));
+	unisec_json_set(json, "upstream", leg_json(&connection->upstream));
+	unisec_json_set(json, "downstream", leg_json(&connection->downstream));
 	field_set_text(json, "cause",
 		       down ? causes[connection->cause].name : NULL);
-	field_set(json, "error", value_error(connection->error));
+	unisec_json_set(json, "error", value_error(connection->error));
 }
 
 void describe_speaker(struct json_object *json)
 {
-	struct json_object *tnas = field_array();
+	struct json_object *tnas = unisec_json_array();
 	size_t i;
 
 	for (i = 0; i < config.tna_count; i++) {
@@ -166,6 +170,6 @@ void describe_speaker(struct json_object *json)
 		field_append(tnas, json_object_new_string(name));
 	}
 	field_set_text(json, "side", config_is_client() ? "client" : "network");
-	field_set(json, "tnas", tnas);
+	unisec_json_set(json, "tnas", tnas);
 	field_set_number(json, "refresh_ms", config.refresh_ms);
 }

@@ -34,7 +34,7 @@ static void add_time(struct json_object *json)
 
 static struct json_object *begin(const char *event)
 {
-	struct json_object *json = field_object();
+	struct json_object *json = unisec_json_object();
 
 	field_set_text(json, "event", event);
 	add_time(json);
@@ -44,7 +44,7 @@ static struct json_object *begin(const char *event)
 static void finish(struct json_object *json)
 {
 	if (config.common.json)
-		puts(field_line(json));
+		puts(unisec_json_line(json));
 	else
 		text_event(json);
 	fflush(stdout);
@@ -77,7 +77,7 @@ void event_message(enum direction direction, struct in_addr neighbour,
 	field_set_text(json, "direction", directions[direction]);
 	field_set_address(json, "neighbour", &neighbour);
 	describe_message(json, msg, connection);
-	field_set_flag(json, "refresh", refresh);
+	unisec_json_set_bool(json, "refresh", refresh);
 	finish(json);
 }
 
@@ -118,7 +118,7 @@ void event_drop(enum direction direction, struct in_addr neighbour,
 
 struct json_object *event_counters(void)
 {
-	struct json_object *json = field_object();
+	struct json_object *json = unisec_json_object();
 
 	field_set_number(json, "received", messages[RECEIVED]);
 	field_set_number(json, "sent", messages[SENT]);

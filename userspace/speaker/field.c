@@ -4,37 +4,16 @@
 #include "speaker/field.h"
 #include "speaker/system.h"
 
-struct json_object *field_object(void)
-{
-	return system_need(json_object_new_object());
-}
-
-struct json_object *field_array(void)
-{
-	return system_need(json_object_new_array());
-}
-
-void field_set(struct json_object *json, const char *key,
-	       struct json_object *value)
-{
-	if (json_object_object_add(json, key, value))
-		system_need(NULL);
-}
-
 void field_set_text(struct json_object *json, const char *key, const char *text)
 {
-	field_set(json, key,
-		  text ? system_need(json_object_new_string(text)) : NULL);
+	unisec_json_set(json, key,
+			text ? system_need(json_object_new_string(text)) :
+			       NULL);
 }
 
 void field_set_number(struct json_object *json, const char *key, s64 number)
 {
-	field_set(json, key, system_need(json_object_new_int64(number)));
-}
-
-void field_set_flag(struct json_object *json, const char *key, bool flag)
-{
-	field_set(json, key, system_need(json_object_new_boolean(flag)));
+	unisec_json_set(json, key, system_need(json_object_new_int64(number)));
 }
 
 void field_set_address(struct json_object *json, const char *key,
@@ -48,8 +27,7 @@ void field_set_address(struct json_object *json, const char *key,
 
 void field_append(struct json_object *array, struct json_object *value)
 {
-	if (json_object_array_add(array, system_need(value)))
-		system_need(NULL);
+	unisec_json_push(array, system_need(value));
 }
 
 struct json_object *field_get(struct json_object *json, const char *key)
@@ -78,11 +56,4 @@ s64 field_number(struct json_object *json, const char *key)
 bool field_flag(struct json_object *json, const char *key)
 {
 	return json_object_get_boolean(typed(json, key, json_type_boolean));
-}
-
-const char *field_line(struct json_object *json)
-{
-	int flags = JSON_C_TO_STRING_PLAIN | JSON_C_TO_STRING_NOSLASHESCAPE;
-
-	return system_need((char *)json_object_to_json_string_ext(json, flags));
 }

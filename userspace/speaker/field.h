@@ -1,22 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Short ways to fill and read json-c objects. */
+/* What the speaker needs of json-c beyond lib/json.h. */
 #ifndef UNISEC_SPEAKER_FIELD_H
 #define UNISEC_SPEAKER_FIELD_H
 
-#include <json.h>
+#include "lib/json.h"
 
-#include "base.h"
-
-struct json_object *field_object(void);
-struct json_object *field_array(void);
-
-/* A NULL @value or @text becomes null. The object takes @value over. */
-void field_set(struct json_object *json, const char *key,
-	       struct json_object *value);
+/* The text goes in as it is, and NULL becomes null. */
 void field_set_text(struct json_object *json, const char *key,
 		    const char *text);
 void field_set_number(struct json_object *json, const char *key, s64 number);
-void field_set_flag(struct json_object *json, const char *key, bool flag);
 
 /* Add to the end of an array. */
 void field_append(struct json_object *array, struct json_object *value);
@@ -30,8 +22,5 @@ struct json_object *field_get(struct json_object *json, const char *key);
 const char *field_text(struct json_object *json, const char *key);
 s64 field_number(struct json_object *json, const char *key);
 bool field_flag(struct json_object *json, const char *key);
-
-/* One line without its newline, which lasts as long as @json. */
-const char *field_line(struct json_object *json);
 
 #endif

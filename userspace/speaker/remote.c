@@ -40,7 +40,7 @@ static struct json_object *read_reply(int fd, struct json_tokener *tokener,
 /* A speaker that will not listen says why, so a failure shows in the reply. */
 static void write_request(int fd, struct json_object *request)
 {
-	const char *line = field_line(request);
+	const char *line = unisec_json_line(request);
 
 	send(fd, line, strlen(line), MSG_NOSIGNAL);
 	send(fd, "\n", 1, MSG_NOSIGNAL);

@@ -8,16 +8,16 @@
 
 struct json_object *request_reply(const char *reason)
 {
-	struct json_object *reply = field_object();
+	struct json_object *reply = unisec_json_object();
 
-	field_set_flag(reply, "ok", !reason);
+	unisec_json_set_bool(reply, "ok", !reason);
 	field_set_text(reply, "reason", reason);
 	return reply;
 }
 
 static struct json_object *connection_json(const struct connection *connection)
 {
-	struct json_object *json = field_object();
+	struct json_object *json = unisec_json_object();
 
 	describe_connection(json, connection);
 	return json;
@@ -26,15 +26,15 @@ static struct json_object *connection_json(const struct connection *connection)
 static struct json_object *show(void)
 {
 	struct json_object *reply = request_reply(NULL);
-	struct json_object *list = field_array();
+	struct json_object *list = unisec_json_array();
 	const struct connection *connection;
 	size_t slot = 0;
 
 	while ((connection = connection_next(&slot)))
 		field_append(list, connection_json(connection));
 	describe_speaker(reply);
-	field_set(reply, "counters", event_counters());
-	field_set(reply, "connections", list);
+	unisec_json_set(reply, "counters", event_counters());
+	unisec_json_set(reply, "connections", list);
 	return reply;
 }
 
@@ -141,6 +141,6 @@ struct json_object *request_outcome(const struct goal *goal,
 		return NULL;
 	}
 	reply = request_reply(reached ? NULL : err.text);
-	field_set(reply, "connection", connection_json(connection));
+	unisec_json_set(reply, "connection", connection_json(connection));
 	return reply;
 }

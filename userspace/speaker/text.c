@@ -52,7 +52,7 @@ static void put_value(const char *key, struct json_object *value)
 	} else if (json_object_is_type(value, json_type_array)) {
 		put_list(value);
 	} else if (!strcmp(key, "name") || !strcmp(key, "reason")) {
-		unisec_put_text(stdout, field_line(value));
+		unisec_put_text(stdout, unisec_json_line(value));
 	} else {
 		unisec_put_text(stdout, json_object_get_string(value));
 	}

@@ -34,7 +34,7 @@ struct json_object *value_traffic(const u8 *obj)
 	if (!obj)
 		return NULL;
 	body = unisec_object_body(obj);
-	json = field_object();
+	json = unisec_json_object();
 	field_set_text(json, "technology", "sonet-sdh");
 	field_set_text(json, "signal", traffic_name(obj));
 	field_set_number(json, "signal_type", body[0]);
@@ -53,13 +53,13 @@ struct json_object *value_error(const u8 *obj)
 
 	if (!obj)
 		return NULL;
-	json = field_object();
+	json = unisec_json_object();
 	field_set_number(json, "code", FAULT_CODE(fault_of(obj)));
 	field_set_number(json, "value", FAULT_VALUE(fault_of(obj)));
 	field_set_text(json, "text", fault_text(fault_of(obj)));
 	field_set_address(json, "node", unisec_object_body(obj));
-	field_set_flag(json, "state_removed",
-		       fault_flags(obj) & RSVP_ERROR_PATH_STATE_REMOVED);
+	unisec_json_set_bool(json, "state_removed",
+			     fault_flags(obj) & RSVP_ERROR_PATH_STATE_REMOVED);
 	return json;
 }
 
@@ -94,7 +94,7 @@ struct json_object *value_label(const u8 *obj)
 
 struct json_object *value_session(const u8 *body)
 {
-	struct json_object *json = field_object();
+	struct json_object *json = unisec_json_object();
 
 	field_set_address(json, "destination", body);
 	field_set_number(json, "tunnel", get_unaligned_be16(body + 6));
@@ -113,7 +113,7 @@ struct json_object *value_admin(u32 admin)
 		{ 2, "down" },
 		{ RSVP_ADMIN_DELETE, "delete" },
 	};
-	struct json_object *json = field_array();
+	struct json_object *json = unisec_json_array();
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(flags); i++) {
