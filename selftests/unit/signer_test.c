@@ -154,7 +154,7 @@ static void the_key_may_follow_other_blocks(void **state)
 static void an_invalid_certificate_still_loads(void **state)
 {
 	const struct party *a = mint_a(.issuer = ca, .until = 1000);
-	u8 hash[UNISEC_CERT_HASH_LEN];
+	u8 hash[E2E_CERT_HASH_LEN];
 
 	put_key(a);
 	assert_signs(a, 1);

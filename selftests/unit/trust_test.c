@@ -59,7 +59,7 @@ static void assert_unloadable(const char *place, const char *why)
 
 static void assert_hash_of(const struct party *party)
 {
-	u8 *der = NULL, hash[UNISEC_CERT_HASH_LEN];
+	u8 *der = NULL, hash[E2E_CERT_HASH_LEN];
 	int len = i2d_X509(party->cert, &der);
 
 	EVP_Digest(der, len, hash, NULL, EVP_sha1(), NULL);

@@ -46,9 +46,9 @@ static bool can_sign(const struct unisec_setup *setup,
 	return setup && setup->signer && hash && digest &&
 	       mnl_attr_get_payload_len(digest) ==
 		       setup->own.suite->digest_len &&
-	       mnl_attr_get_payload_len(hash) == UNISEC_CERT_HASH_LEN &&
+	       mnl_attr_get_payload_len(hash) == E2E_CERT_HASH_LEN &&
 	       !memcmp(mnl_attr_get_payload(hash), setup->own.cert_hash,
-		       UNISEC_CERT_HASH_LEN);
+		       E2E_CERT_HASH_LEN);
 }
 
 /* An answer without a signature makes the kernel drop the message. */

@@ -8,8 +8,7 @@
 #include "crypto/suite.h"
 #include "lib/cert.h"
 #include "lib/conf.h"
-
-#define UNISEC_CERT_HASH_LEN 20
+#include "wire/e2e.h"
 
 struct unisec_trust;
 
@@ -31,7 +30,7 @@ struct unisec_ruling {
 	s64 expires;
 	const struct unisec_suite *suite;
 	u8 material[UNISEC_PUBKEY_MAX];
-	u8 cert_hash[UNISEC_CERT_HASH_LEN];
+	u8 cert_hash[E2E_CERT_HASH_LEN];
 };
 
 /*
